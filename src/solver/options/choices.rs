@@ -1,0 +1,60 @@
+//! The options whose values are names.
+
+use super::value::{Field, Value, named_enum};
+
+macro_rules! choice {
+    ($(#[$meta:meta])* $vis:vis enum $name:ident $variants:tt) => {
+        named_enum! { $(#[$meta])* $vis enum $name $variants }
+
+        impl Field for $name {
+            fn to_value(&self) -> Value {
+                Value::Text(self.name().to_owned())
+            }
+            fn from_value(value: &Value) -> Option<Self> {
+                Self::from_name(&value.to_string())
+            }
+        }
+    };
+}
+
+named_enum! {
+    /// A set of option values to start from.
+    pub enum Preset {
+        /// Everything that makes a solve quicker.
+        Fast = "fast",
+        /// The published algorithm and nothing more.
+        Paper = "paper",
+    }
+}
+
+choice! {
+    /// The algorithm.
+    pub enum Method {
+        /// The Benders decomposition of Durán, Alès and Elloumi.
+        Benders = "benders",
+    }
+}
+
+choice! {
+    pub(crate) enum Start {
+        Random = "random",
+        Swap = "swap",
+        Multistart = "multistart",
+    }
+}
+
+choice! {
+    pub(crate) enum RoundingRule {
+        Off = "off",
+        Once = "once",
+        Always = "always",
+    }
+}
+
+choice! {
+    pub(crate) enum ConstraintReduction {
+        Off = "off",
+        Paper = "paper",
+        AllSlack = "all-slack",
+    }
+}
