@@ -3,6 +3,8 @@
 mod assignment;
 pub(crate) mod costs;
 mod error;
+pub mod formats;
+pub mod generate;
 mod graph;
 mod ids;
 pub(crate) mod kdtree;

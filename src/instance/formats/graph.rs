@@ -1,0 +1,65 @@
+//! OR-Library's graphs: `nodes edges p`, then a line `i j cost` for each edge.
+
+use super::Decimal;
+use super::draft::Draft;
+use super::lines::{Line, finish, lines, truncated, whole};
+use super::message::{InputError, Result, counted};
+use super::number::{Numbers, Quantity};
+use crate::instance::{Edge, Instance};
+
+/// A graph whose edges are being read.
+pub(super) struct Graph {
+    nodes: usize,
+    promised: usize,
+    p: Option<usize>,
+    ends: Vec<(usize, usize)>,
+    costs: Numbers,
+}
+
+impl Graph {
+    /// Begins a graph from the counts on its first line. A `p` of 0 is no `p`.
+    pub fn new(line: Line, [nodes, edges, p]: [&str; 3], decimal: Option<Decimal>) -> Result<Self> {
+        Ok(Self {
+            nodes: line.whole(nodes, "the number of nodes")?,
+            promised: line.whole(edges, "the number of edges")?,
+            p: Some(line.whole(p, "p")?).filter(|&p| p > 0),
+            ends: Vec::new(),
+            costs: Numbers::new(Quantity::Cost, decimal),
+        })
+    }
+
+    pub fn add(&mut self, line: Line, [from, to, cost]: [&str; 3]) -> Result<()> {
+        if self.ends.len() == self.promised {
+            return Err(
+                line.error(format!("the first line promises {}, and this is one more", counted(self.promised, "edge")))
+            );
+        }
+        self.ends.push((line.position(from, "node", self.nodes)?, line.position(to, "node", self.nodes)?));
+        line.push(cost, &mut self.costs)
+    }
+
+    pub fn finish(self, text: &str, format: &str) -> Result<Draft> {
+        if self.ends.len() < self.promised {
+            return Err(truncated(text, self.ends.len(), self.promised, "edges"));
+        }
+        let costs = finish(self.costs)?;
+        let edges: Vec<_> = self.ends.iter().zip(costs).map(|(&(from, to), cost)| Edge { from, to, cost }).collect();
+        let layout = format!("{format} graph of {}", counted(edges.len(), "edge"));
+        Ok(Draft { p: self.p, ..Draft::given(Instance::from_graph(self.nodes, &edges)?, layout) })
+    }
+}
+
+/// The lines from the one with the three counts on, past any title.
+pub(super) fn orlib_lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
+    lines(text).skip_while(|line| line.words().next().and_then(whole).is_none())
+}
+
+pub(super) fn read_orlib(text: &str, decimal: Option<Decimal>) -> Result<Draft> {
+    let mut lines = orlib_lines(text);
+    let first = lines.next().ok_or_else(|| InputError::new("no line gives `nodes edges p`"))?;
+    let mut graph = Graph::new(first, first.fields("nodes edges p")?, decimal)?;
+    for line in lines.take_while(|line| line.text != "EOF") {
+        graph.add(line, line.fields("node node cost")?)?;
+    }
+    graph.finish(text, "OR-Library")
+}

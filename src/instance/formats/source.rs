@@ -1,0 +1,103 @@
+//! A file's bytes, and their fingerprint.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+use sha2::{Digest, Sha256};
+
+use super::InputSpec;
+use super::message::{InputError, Result};
+use super::spec::STDIN;
+
+/// The most that a compressed file may grow to.
+const MAX_UNPACKED: u64 = 8 << 30;
+
+/// One input file, in memory and unpacked.
+pub(super) struct Source {
+    /// What messages call it.
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+impl Source {
+    /// Reads `path`, and adds it to `fingerprint`.
+    pub fn open(path: &Path, fingerprint: &mut Fingerprint) -> Result<Self> {
+        let name = display_name(path);
+        let failed = |cause: &dyn std::fmt::Display| InputError::new(cause).in_file(&name);
+        let mut bytes = Vec::new();
+        let read = if path == Path::new(STDIN) {
+            io::stdin().lock().read_to_end(&mut bytes).map(drop)
+        } else {
+            fs::read(path).map(|read| bytes = read)
+        };
+        read.map_err(|error| failed(&error))?;
+        fingerprint.add(&bytes);
+        if bytes.starts_with(&[0x1f, 0x8b]) {
+            bytes = unpack(&bytes).map_err(|cause| failed(&cause))?;
+        }
+        Ok(Self { name, bytes })
+    }
+}
+
+/// The path as the user would type it from here.
+fn display_name(path: &Path) -> String {
+    if path == Path::new(STDIN) {
+        return "standard input".to_owned();
+    }
+    let here = std::env::current_dir().unwrap_or_default();
+    path.strip_prefix(here).unwrap_or(path).display().to_string()
+}
+
+fn unpack(packed: &[u8]) -> std::result::Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    match MultiGzDecoder::new(packed).take(MAX_UNPACKED).read_to_end(&mut bytes) {
+        Ok(size) if size as u64 == MAX_UNPACKED => Err(format!("it unpacks to {} GiB or more", MAX_UNPACKED >> 30)),
+        Ok(_) => Ok(bytes),
+        Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err("the gzip file is truncated".to_owned()),
+        Err(error) => Err(format!("the gzip file is damaged: {error}")),
+    }
+}
+
+/// SHA-256 over the inputs as stored, each followed by its length.
+#[derive(Default)]
+pub(super) struct Fingerprint(Sha256);
+
+impl Fingerprint {
+    pub fn add(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+        self.0.update((bytes.len() as u64).to_le_bytes());
+    }
+
+    /// As [`Fingerprint::add`], without holding the file in memory.
+    fn add_file(&mut self, path: &Path) -> io::Result<()> {
+        let (mut file, mut buffer, mut length) = (File::open(path)?, vec![0; 1 << 16], 0);
+        while let count @ 1.. = file.read(&mut buffer)? {
+            self.0.update(&buffer[..count]);
+            length += count as u64;
+        }
+        self.0.update(length.to_le_bytes());
+        Ok(())
+    }
+
+    /// The first 128 bits, in hexadecimal.
+    pub fn finish(self) -> String {
+        self.0.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+    }
+}
+
+/// The fingerprint that [`read`](super::read) gives, without parsing anything.
+pub fn fingerprint(spec: &InputSpec) -> Result<String> {
+    let mut fingerprint = Fingerprint::default();
+    if let Some(generator) = &spec.generate {
+        fingerprint.add(generator.name().as_bytes());
+    }
+    for path in [&spec.path, &spec.sites, &spec.weights].into_iter().flatten() {
+        if path == Path::new(STDIN) {
+            return Err(InputError::new("standard input cannot be read a second time; save it in a file"));
+        }
+        fingerprint.add_file(path).map_err(|error| InputError::new(error).in_file(display_name(path)))?;
+    }
+    Ok(fingerprint.finish())
+}
