@@ -1,0 +1,53 @@
+//! The command line: one file a command.
+
+mod console;
+mod exit;
+mod progress;
+mod run;
+mod signals;
+mod stop;
+mod worker;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use exit::{Exit, Failure};
+
+const EXIT_CODES: &str = "Exit codes: 0 success, 1 failure, 2 bad usage or input, 3 infeasible, 130 interrupted.";
+
+/// An exact solver for the p-median problem, inside a terminal workbench.
+#[derive(Debug, Parser)]
+#[command(name = "pmedian", version, after_help = EXIT_CODES, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Run an experiment, or finish what is missing from it
+    Run(run::Args),
+    /// Stop an experiment that runs in the background or under Slurm
+    Stop(stop::Args),
+    #[command(subcommand, hide = true)]
+    Worker(worker::Args),
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let exit = dispatch(Cli::parse()).unwrap_or_else(|failure| {
+        console::note(format_args!("error: {:#}", failure.error));
+        failure.exit
+    });
+    exit.into()
+}
+
+fn dispatch(cli: Cli) -> Result<Exit, Failure> {
+    match cli.command {
+        Some(Command::Run(args)) => run::run(args),
+        Some(Command::Stop(args)) => stop::run(args),
+        Some(Command::Worker(args)) => worker::run(args),
+        None => Ok(console::print(Cli::command().render_help()).map(|()| Exit::Usage)?),
+    }
+}

@@ -1,0 +1,127 @@
+//! Ending a solve that overruns its limits, with the best that its events have shown.
+//!
+//! The solver keeps to its limits between steps. This is for the step that does not return in
+//! time, and for the reading of an instance, which knows no limits.
+
+use std::time::{Duration, Instant};
+
+use super::Settings;
+use crate::instance::{Instance, SiteId};
+use crate::solver::{Event, Iteration, Outcome, Status};
+
+/// A solve may overrun its time limit by a tenth and by this much; after `Stop`, it has this long.
+const GRACE: Duration = Duration::from_secs(5);
+const TIME_FACTOR: f64 = 1.1;
+/// A solve may overrun its memory limit by a quarter and by this many MiB.
+const GRACE_MIB: f64 = 32.0;
+const MEMORY_FACTOR: f64 = 1.25;
+
+/// Follows a solve's events, to tell when it has overrun.
+#[derive(Debug)]
+pub(super) struct Backstop {
+    options: Settings,
+    paused_since: Option<f64>,
+    paused_s: f64,
+    stopped: Option<Instant>,
+    latest: Option<Iteration>,
+    open_sites: Vec<SiteId>,
+}
+
+impl Backstop {
+    pub(super) fn new(options: Settings) -> Self {
+        Self { options, paused_since: None, paused_s: 0.0, stopped: None, latest: None, open_sites: Vec::new() }
+    }
+
+    pub(super) fn observe(&mut self, event: Event) {
+        match event {
+            Event::Iteration(iteration) => self.latest = Some(iteration),
+            Event::Sites(sites) => self.open_sites = sites.open.iter().collect(),
+            Event::Paused { seconds } => self.paused_since = self.paused_since.or(Some(seconds)),
+            Event::Resumed { seconds } => self.paused_s += self.paused_since.take().map_or(0.0, |from| seconds - from),
+            Event::OptionChanged { seconds, key, value } => {
+                self.options.set(&key, value);
+                // A limit lowered into the past gives the solver its grace from now.
+                if let Some(limit) = self.options.number("time_limit") {
+                    self.paused_s = self.paused_s.max(self.paused_since.unwrap_or(seconds) - limit);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Notes that the solve has been told to stop.
+    pub(super) fn expect_stop(&mut self) {
+        self.stopped.get_or_insert_with(Instant::now);
+    }
+
+    /// The status to end with, if a solve of this age and size has overrun.
+    pub(super) fn overrun(&self, seconds: f64, resident_mib: impl FnOnce() -> Option<f64>) -> Option<Status> {
+        let working_s = self.paused_since.unwrap_or(seconds) - self.paused_s;
+        let is_late = |limit| working_s > limit * TIME_FACTOR + GRACE.as_secs_f64();
+        let is_too_big = |limit| resident_mib().is_some_and(|mib| mib > limit * MEMORY_FACTOR + GRACE_MIB);
+        if self.options.number("memory_limit").is_some_and(is_too_big) {
+            Some(Status::MemoryLimit)
+        } else if self.options.number("time_limit").is_some_and(is_late) {
+            Some(Status::TimeLimit)
+        } else {
+            self.stopped.filter(|stopped| stopped.elapsed() > GRACE).map(|_| Status::Interrupted)
+        }
+    }
+
+    /// The outcome of a solve that is cut short now.
+    pub(super) fn outcome(self, status: Status, instance: Option<&Instance>, seconds: f64) -> Outcome {
+        let mut outcome = Outcome::empty(status);
+        outcome.objective =
+            instance.filter(|_| !self.open_sites.is_empty()).and_then(|i| i.objective(&self.open_sites));
+        outcome.open_sites = if outcome.objective.is_some() { self.open_sites } else { Vec::new() };
+        if let Some(latest) = self.latest {
+            outcome.lower_bound = Some(latest.lower_bound);
+            (outcome.iterations, outcome.nodes) = (latest.iteration, latest.nodes);
+        }
+        (outcome.solve_s, outcome.total_s) = (seconds, seconds);
+        let doing = if instance.is_some() { "in the middle of a step" } else { "while reading the instance" };
+        outcome.message = Some(format!("cut short {doing}"));
+        outcome
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::Value;
+
+    fn limited(key: &str, limit: f64) -> Backstop {
+        let mut options = Settings::default();
+        options.set(key, Value::Real(limit));
+        Backstop::new(options)
+    }
+
+    #[test]
+    fn a_solve_is_cut_short_only_after_its_grace() {
+        assert_eq!(limited("time_limit", 100.0).overrun(114.0, || None), None);
+        assert_eq!(limited("time_limit", 100.0).overrun(116.0, || None), Some(Status::TimeLimit));
+        assert_eq!(limited("memory_limit", 100.0).overrun(1e9, || Some(156.0)), None);
+        assert_eq!(limited("memory_limit", 100.0).overrun(0.0, || Some(158.0)), Some(Status::MemoryLimit));
+    }
+
+    #[test]
+    fn a_pause_uses_none_of_the_time_limit() {
+        let mut backstop = limited("time_limit", 10.0);
+        backstop.observe(Event::Paused { seconds: 5.0 });
+        assert_eq!(backstop.overrun(1000.0, || None), None);
+        backstop.observe(Event::Resumed { seconds: 1000.0 });
+        assert_eq!(backstop.overrun(1010.0, || None), None);
+        assert_eq!(backstop.overrun(1012.0, || None), Some(Status::TimeLimit));
+    }
+
+    #[test]
+    fn a_limit_changed_in_mid_solve_is_the_one_that_counts() {
+        let change = |seconds, limit| Event::OptionChanged { seconds, key: "time_limit".into(), value: limit };
+        let mut backstop = limited("time_limit", 10.0);
+        backstop.observe(change(5.0, Value::Text("none".into())));
+        assert_eq!(backstop.overrun(1000.0, || None), None);
+        backstop.observe(change(1000.0, Value::Real(1.0)));
+        assert_eq!(backstop.overrun(1001.0, || None), None);
+        assert_eq!(backstop.overrun(1006.0, || None), Some(Status::TimeLimit));
+    }
+}

@@ -1,0 +1,152 @@
+//! An experiment's TOML file, checked as it is read.
+
+mod node;
+mod overrides;
+mod read;
+mod schema;
+
+use std::fmt::Display;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+pub(crate) use schema::schema;
+
+use super::slurm::Resources;
+use super::{Diagnostic, OutputFolder, Settings, files};
+use crate::instance::formats::{self, InputSpec};
+use crate::solver::{Options, Value};
+use node::Span;
+use overrides::Axis;
+
+/// The variant of an experiment that names none.
+pub(super) const DEFAULT_VARIANT: &str = "default";
+/// The most runs in a plan.
+pub(super) const MAX_RUNS: usize = 1_000_000;
+
+/// An experiment whose every key and value is valid. Its instances may not exist.
+#[derive(Clone, Debug)]
+pub(crate) struct Experiment {
+    pub(crate) path: PathBuf,
+    pub(crate) name: String,
+    pub(crate) description: String,
+    pub(super) entries: Vec<Entry>,
+    pub(super) slurm: Resources,
+    text: String,
+    reference: Option<(PathBuf, Span)>,
+    solver: Settings,
+    variants: Vec<Variant>,
+    sweep: Vec<Axis>,
+    seeds: Vec<usize>,
+}
+
+/// One `[[instances]]` table.
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub(super) input: InputSpec,
+    /// The place of its `path` or `generate`.
+    pub(super) source: Span,
+    pub(super) name: Option<String>,
+    /// Empty where the file gives p.
+    pub(super) ps: Vec<(usize, Span)>,
+    /// The variants that it is run with; all, if `None`.
+    variants: Option<Vec<String>>,
+    solver: Settings,
+}
+
+/// One `[[variants]]` table.
+#[derive(Clone, Debug)]
+struct Variant {
+    name: String,
+    solver: Settings,
+}
+
+/// One way to solve a problem: a variant, a point of the sweep and a seed.
+#[derive(Clone, Debug)]
+pub(super) struct Configuration {
+    pub(super) variant: String,
+    pub(super) swept: Settings,
+    pub(super) options: Options,
+}
+
+impl Experiment {
+    /// Reads and checks the file at `path`, without looking at any instance.
+    pub(crate) fn load(path: &Path) -> Result<Self, Diagnostic> {
+        let unreadable =
+            |cause: &dyn Display| Diagnostic::whole(format_args!("cannot read {}: {cause}", path.display()));
+        let bytes = fs::read(path).map_err(|error| unreadable(&error))?;
+        let decoded = formats::text::decode(bytes, None).map_err(|cause| unreadable(&cause))?;
+        read::experiment(path, &decoded.text)
+            .map_err(|fault| Diagnostic::at(path, &decoded.text, fault.span, fault.message))
+    }
+
+    /// `output/<name>`, under the working directory.
+    pub(crate) fn default_output(&self) -> OutputFolder {
+        let is_plain = |c: char| c.is_alphanumeric() || "-_.".contains(c);
+        let is_fit = self.name.len() < 200 && self.name.chars().all(is_plain) && !self.name.starts_with('.');
+        OutputFolder::new(Path::new("output").join(if is_fit { self.name.clone() } else { files::slug(&self.name) }))
+    }
+
+    /// The keys of the sweep, in order.
+    pub(crate) fn swept(&self) -> Vec<String> {
+        self.sweep.iter().map(|axis| axis.key.clone()).collect()
+    }
+
+    /// The file of reference values, if the experiment names one.
+    pub(crate) fn reference_path(&self) -> Option<PathBuf> {
+        self.reference.as_ref().map(|(path, _)| self.folder().join(path))
+    }
+
+    /// The content of that file.
+    pub(crate) fn reference(&self) -> Result<Option<Vec<u8>>, Diagnostic> {
+        let (Some(path), Some((_, span))) = (self.reference_path(), &self.reference) else { return Ok(None) };
+        fs::read(&path)
+            .map(Some)
+            .map_err(|error| self.fault(span, format_args!("cannot read {}: {error}", path.display())))
+    }
+
+    pub(super) fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The folder that its paths are relative to.
+    pub(super) fn folder(&self) -> &Path {
+        self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+
+    pub(super) fn fault(&self, span: &Span, message: impl Display) -> Diagnostic {
+        Diagnostic::at(&self.path, &self.text, span.clone(), message)
+    }
+
+    /// Variants × sweep × seeds, the last changing fastest.
+    pub(super) fn configurations(&self, entry: &Entry) -> Vec<Configuration> {
+        let grid =
+            self.sweep.iter().fold(vec![Settings::default()], |grid, axis| crossed(&grid, &axis.key, &axis.values));
+        let seeds: Vec<Value> = self.seeds.iter().map(|&seed| Value::Integer(seed as i64)).collect();
+        let seeds = crossed(&[Settings::default()], "seed", &seeds);
+        let is_chosen = |variant: &&Variant| entry.variants.as_ref().is_none_or(|names| names.contains(&variant.name));
+        let mut configurations = Vec::new();
+        for variant in self.variants.iter().filter(is_chosen) {
+            for swept in &grid {
+                configurations.extend(seeds.iter().map(|seed| Configuration {
+                    variant: variant.name.clone(),
+                    swept: swept.clone(),
+                    options: overrides::options_of(&[&self.solver, &entry.solver, &variant.solver, swept, seed]),
+                }));
+            }
+        }
+        configurations
+    }
+}
+
+/// Each point of `grid` with each of `values` for `key`; the grid itself if there are none.
+fn crossed(grid: &[Settings], key: &str, values: &[Value]) -> Vec<Settings> {
+    let with = |point: &Settings, value: &Value| {
+        let mut point = point.clone();
+        point.set(key, value.clone());
+        point
+    };
+    if values.is_empty() {
+        return grid.to_vec();
+    }
+    grid.iter().flat_map(|point| values.iter().map(|value| with(point, value))).collect()
+}

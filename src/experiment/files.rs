@@ -1,0 +1,74 @@
+//! Reading and writing stored files so that no reader, on any host, sees half of one.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::{fs, process};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::error::{Doing, Error, Result};
+use super::host;
+
+/// The version of every stored JSON file, and of the journal beside it.
+pub(crate) const FORMAT_VERSION: u32 = 1;
+
+/// A name beside `path` that no other process uses.
+pub(super) fn scratch_name(path: &Path) -> PathBuf {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    path.with_file_name(format!(".{name}.{}.{}.tmp", host::name(), process::id()))
+}
+
+/// Replaces `path` in one step.
+pub(crate) fn write_atomically(path: &Path, content: &[u8]) -> Result<()> {
+    let scratch = scratch_name(path);
+    let written = fs::write(&scratch, content).and_then(|()| fs::rename(&scratch, path));
+    written.inspect_err(|_| drop(fs::remove_file(&scratch))).doing("write", path)
+}
+
+pub(super) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    let mut json = serde_json::to_vec_pretty(value).doing("write", path)?;
+    json.push(b'\n');
+    write_atomically(path, &json)
+}
+
+/// The content of a versioned JSON file, or `None` if there is no such file.
+pub(super) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format_version: u32,
+    }
+
+    let json = match fs::read(path) {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return Ok(None),
+        read => read.doing("read", path)?,
+    };
+    let damaged = |cause| Error::Damaged { path: path.to_owned(), cause };
+    match serde_json::from_slice::<Versioned>(&json).map_err(damaged)?.format_version {
+        found if found > FORMAT_VERSION => Err(Error::Newer { path: path.to_owned(), found }),
+        _ => serde_json::from_slice(&json).map_err(damaged),
+    }
+}
+
+/// The names in a folder, hidden ones aside; none if there is no such folder.
+pub(super) fn names_in(folder: &Path) -> Result<Vec<String>> {
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        read => read.doing("list", folder)?,
+    };
+    let names = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+    Ok(names.filter(|name| !name.starts_with('.')).collect())
+}
+
+pub(crate) fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).doing("create", path)
+}
+
+/// `text` as part of a file name: short, and with nothing that a shell or a file system reads.
+pub(crate) fn slug(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let words = text.split(|c: char| !(c.is_alphanumeric() || c == '_')).filter(|word| !word.is_empty());
+    let joined = words.collect::<Vec<_>>().join("-");
+    let short = joined.char_indices().take_while(|&(at, _)| at < LONGEST).map(|(_, c)| c).collect::<String>();
+    if short.is_empty() { "unnamed".to_owned() } else { short }
+}

@@ -1,0 +1,92 @@
+//! The folder that an experiment writes to.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::error::{Doing, Result};
+use super::{Plan, RunFolder, RunSpec, files};
+
+/// An experiment's output folder, which need not exist yet.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct OutputFolder(PathBuf);
+
+impl OutputFolder {
+    pub(super) const EXPERIMENT: &str = "experiment.toml";
+    pub(super) const PLAN: &str = "plan.json";
+    pub(crate) const RESULTS: &str = "results.csv";
+    pub(crate) const REFERENCE: &str = "reference.csv";
+    pub(crate) const LOG: &str = "run.log";
+    pub(super) const RUNS: &str = "runs";
+    /// Runs with changed options, which are no part of the plan.
+    pub(super) const RERUNS: &str = "reruns";
+    /// Runs that the plan no longer holds, and attempts that were started again.
+    pub(crate) const SUPERSEDED: &str = "superseded";
+    pub(super) const LAUNCHES: &str = "launches";
+
+    pub(crate) fn new(path: impl Into<PathBuf>) -> Self {
+        Self(path.into())
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub(crate) fn file(&self, name: &str) -> PathBuf {
+        self.0.join(name)
+    }
+
+    /// The same folder, by a path that holds in any working directory.
+    pub(super) fn absolute(&self) -> Result<Self> {
+        std::path::absolute(&self.0).map(Self).doing("find", &self.0)
+    }
+
+    /// The plan of the latest launch, if there was one.
+    pub(crate) fn plan(&self) -> Result<Option<Plan>> {
+        files::read_json(&self.file(Self::PLAN))
+    }
+
+    /// The folder of one of the plan's runs.
+    pub(crate) fn run(&self, spec: &RunSpec) -> RunFolder {
+        RunFolder::new(self.file(Self::RUNS).join(&spec.id))
+    }
+
+    /// Where a run waits while the plan does without it.
+    pub(super) fn shelved(&self, id: &str) -> RunFolder {
+        RunFolder::new(self.file(Self::SUPERSEDED).join(id))
+    }
+
+    /// The runs on disk that `plan` does not hold.
+    pub(super) fn strays(&self, plan: &Plan) -> Result<Vec<String>> {
+        let planned: HashSet<&str> = plan.runs.iter().map(|spec| spec.id.as_str()).collect();
+        Ok(files::names_in(&self.file(Self::RUNS))?.into_iter().filter(|id| !planned.contains(id.as_str())).collect())
+    }
+
+    /// Moves a run out of the plan's way, to where [`OutputFolder::restore`] finds it again.
+    pub(super) fn shelve(&self, id: &str) -> Result<()> {
+        let shelf = self.shelved(id);
+        self.retire(id, &shelf)?;
+        move_folder(&self.file(Self::RUNS).join(id), shelf.path())
+    }
+
+    pub(super) fn restore(&self, spec: &RunSpec) -> Result<()> {
+        move_folder(self.shelved(&spec.id).path(), self.run(spec).path())
+    }
+
+    /// Moves an attempt at the run `id` aside for good, if there is one in `folder`.
+    pub(super) fn retire(&self, id: &str, folder: &RunFolder) -> Result<()> {
+        if !folder.path().exists() {
+            return Ok(());
+        }
+        let mut attempt = 1;
+        while self.shelved(&format!("{id}.{attempt}")).path().exists() {
+            attempt += 1;
+        }
+        move_folder(folder.path(), self.shelved(&format!("{id}.{attempt}")).path())
+    }
+}
+
+fn move_folder(from: &Path, to: &Path) -> Result<()> {
+    to.parent().map_or(Ok(()), files::create_folder)?;
+    fs::rename(from, to).doing("move", from)
+}

@@ -1,0 +1,158 @@
+//! Writing a run's folder as its solve goes on.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::Duration;
+
+use crossbeam_channel::{RecvTimeoutError, Sender};
+
+use super::cells::{csv_bytes, csv_number, csv_text, round_seconds};
+use super::error::{Doing, Error, Result};
+use super::lease::{Heartbeat, Owner};
+use super::tail::Tail;
+use super::{RunFolder, RunResult, RunSpec, Settings, files};
+use crate::instance::{ClientId, Instance, SiteId};
+use crate::solver::{Command, Event, Iteration, Outcome};
+
+const COMMAND_POLL: Duration = Duration::from_millis(100);
+
+const ITERATION_COLUMNS: &str = "phase,iteration,seconds,lower_bound,upper_bound,cuts_added,cuts_total,\
+                                 k_min,k_mean,k_max,fixed_zero,fixed_one,nodes\n";
+
+/// Writes one run's files, and passes on the commands that viewers leave in its folder.
+#[derive(Debug)]
+pub(crate) struct Recorder {
+    folder: RunFolder,
+    spec: RunSpec,
+    journal: Log,
+    iterations: Log,
+    changed_options: Settings,
+    _heartbeat: Heartbeat,
+    _relay: Sender<()>,
+}
+
+impl Recorder {
+    /// Begins a run in `folder`, which must not hold one already.
+    pub(crate) fn create(folder: RunFolder, spec: &RunSpec, commands: Sender<Command>) -> Result<Self> {
+        if [RunFolder::JOURNAL, RunFolder::RESULT].iter().any(|name| folder.file(name).exists()) {
+            let path = folder.path().display();
+            return Err(Error::Refused(format!("{path} already holds a run: remove it, or choose another folder")));
+        }
+        files::create_folder(folder.path())?;
+        // Only one of two processes that come at once can create the journal.
+        let journal = Log::create(folder.file(RunFolder::JOURNAL))?;
+        let mut iterations = Log::create(folder.file(RunFolder::ITERATIONS))?;
+        iterations.append(ITERATION_COLUMNS.as_bytes())?;
+        let command_log = Log::create(folder.file(RunFolder::COMMANDS))?;
+        folder.create(spec)?;
+        Owner::this_process().write(&folder.file(RunFolder::OWNER))?;
+        Ok(Self {
+            _heartbeat: Heartbeat::start(folder.file(RunFolder::OWNER))?,
+            _relay: relay(&command_log.path, commands)?,
+            folder,
+            spec: spec.clone(),
+            journal,
+            iterations,
+            changed_options: Settings::default(),
+        })
+    }
+
+    /// Appends an event to the journal, and an iteration to its CSV file as well. `Finished` is
+    /// left for [`Recorder::finish`].
+    pub(crate) fn record(&mut self, event: &Event) -> Result<()> {
+        match event {
+            Event::Finished(_) => return Ok(()),
+            Event::Iteration(iteration) => self.iterations.append(iteration_row(iteration).as_bytes())?,
+            Event::OptionChanged { key, value, .. } => self.changed_options.set(key, value.clone()),
+            _ => {}
+        }
+        self.journal.append_event(event)
+    }
+
+    /// Writes the assignments, ends the journal, and last of all writes the result.
+    pub(crate) fn finish(self, instance: &Instance, outcome: &Outcome) -> Result<RunResult> {
+        write_assignments(&self.folder.file(RunFolder::ASSIGNMENTS), instance, &outcome.open_sites)?;
+        let result = RunResult::new(&self.spec, instance, outcome);
+        self.close(outcome, result)
+    }
+
+    /// Ends a run whose instance was never read.
+    pub(super) fn abandon(self, outcome: &Outcome) -> Result<RunResult> {
+        let empty = RunResult::empty(&self.spec, outcome.status, outcome.total_s);
+        self.close(outcome, RunResult { message: outcome.message.clone(), peak_mib: outcome.peak_mib, ..empty })
+    }
+
+    fn close(mut self, outcome: &Outcome, result: RunResult) -> Result<RunResult> {
+        self.journal.append_event(&Event::Finished(outcome.clone()))?;
+        let result = RunResult { changed_options: self.changed_options, ..result };
+        self.folder.write_result(&result)?;
+        Ok(result)
+    }
+}
+
+/// Writes `client,site,distance,weight` for each client; the header alone if no site is open.
+pub(crate) fn write_assignments(path: &Path, instance: &Instance, open: &[SiteId]) -> Result<()> {
+    let served = if open.is_empty() { Vec::new() } else { instance.assign(open) };
+    let rows = ClientId::all(served.len()).zip(&served).map(|(client, served)| {
+        [
+            csv_text(&instance.client_label(client)).into_owned(),
+            served.map(|served| csv_text(&instance.site_label(served.site)).into_owned()).unwrap_or_default(),
+            csv_number(served.map(|served| served.distance)),
+            instance.weight(client).to_string(),
+        ]
+    });
+    let header = ["client", "site", "distance", "weight"].map(str::to_owned);
+    std::fs::write(path, csv_bytes([header].into_iter().chain(rows))).doing("write", path)
+}
+
+fn iteration_row(iteration: &Iteration) -> String {
+    let Iteration { phase, iteration: number, lower_bound, cuts_added, cuts_total, .. } = iteration;
+    let Iteration { fixed_zero, fixed_one, nodes, .. } = iteration;
+    let (seconds, upper_bound) = (round_seconds(iteration.seconds), csv_number(iteration.upper_bound));
+    let k = iteration.k.as_ref().map_or_else(|| ",,".to_owned(), |k| format!("{},{:.3},{}", k.min, k.mean, k.max));
+    format!(
+        "{phase},{number},{seconds},{lower_bound},{upper_bound},{cuts_added},{cuts_total},{k},\
+         {fixed_zero},{fixed_one},{nodes}\n"
+    )
+}
+
+/// Sends on each command that is appended to `path`, until the returned sender is dropped.
+fn relay(path: &Path, commands: Sender<Command>) -> Result<Sender<()>> {
+    let (alive, dropped) = crossbeam_channel::bounded(0);
+    let mut tail = Tail::new(path.to_owned());
+    let poll = move || {
+        while dropped.recv_timeout(COMMAND_POLL) == Err(RecvTimeoutError::Timeout) {
+            let lines = tail.read().unwrap_or_default();
+            for command in lines.split(|&byte| byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok()) {
+                let _ = commands.send(command);
+            }
+        }
+    };
+    thread::Builder::new().name("commands".to_owned()).spawn(poll).doing("start a thread for", path)?;
+    Ok(alive)
+}
+
+/// A new file that grows by whole lines. Nothing is buffered, so a killed process loses none.
+#[derive(Debug)]
+struct Log {
+    path: PathBuf,
+    file: File,
+}
+
+impl Log {
+    fn create(path: PathBuf) -> Result<Self> {
+        Ok(Self { file: File::create_new(&path).doing("create", &path)?, path })
+    }
+
+    fn append(&mut self, line: &[u8]) -> Result<()> {
+        self.file.write_all(line).doing("write", &self.path)
+    }
+
+    fn append_event(&mut self, event: &Event) -> Result<()> {
+        let mut line = serde_json::to_vec(event).doing("write", &self.path)?;
+        line.push(b'\n');
+        self.append(&line)
+    }
+}

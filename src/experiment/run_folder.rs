@@ -1,0 +1,106 @@
+//! The folder of one run, and what it says of the run's state.
+
+use std::fs::OpenOptions;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::error::{Doing, Error, Result};
+use super::lease::Owner;
+use super::{RunResult, RunSpec, files};
+use crate::solver::Command;
+
+/// Where a run stands.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum RunState {
+    /// It has not begun.
+    Pending,
+    /// Its process lives.
+    Running,
+    /// It has a result, of any status.
+    Finished(Box<RunResult>),
+    /// Its process is gone and left no result.
+    Dead,
+}
+
+impl RunState {
+    pub(crate) fn result(&self) -> Option<&RunResult> {
+        match self {
+            Self::Finished(result) => Some(result),
+            _ => None,
+        }
+    }
+
+    /// The result's status, or else `pending`, `running` or `dead`.
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Pending => "pending",
+            Self::Running => "running",
+            Self::Finished(result) => result.status.name(),
+            Self::Dead => "dead",
+        }
+    }
+}
+
+/// The folder of one run, which need not exist yet.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RunFolder(PathBuf);
+
+impl RunFolder {
+    pub(super) const SPEC: &str = "run.json";
+    pub(super) const OWNER: &str = "worker.json";
+    pub(super) const JOURNAL: &str = "events.jsonl";
+    pub(super) const COMMANDS: &str = "commands.jsonl";
+    pub(super) const ITERATIONS: &str = "iterations.csv";
+    pub(super) const ASSIGNMENTS: &str = "assignments.csv";
+    pub(super) const RESULT: &str = "result.json";
+
+    pub(crate) fn new(path: impl Into<PathBuf>) -> Self {
+        Self(path.into())
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub(super) fn file(&self, name: &str) -> PathBuf {
+        self.0.join(name)
+    }
+
+    /// Creates the folder with the description of its run.
+    pub(super) fn create(&self, spec: &RunSpec) -> Result<()> {
+        files::create_folder(&self.0)?;
+        files::write_json(&self.file(Self::SPEC), spec)
+    }
+
+    /// What the run solves, and how. It is there from before the run begins.
+    pub(crate) fn spec(&self) -> Result<RunSpec> {
+        let missing = || Error::Refused(format!("{} holds no run: it has no {}", self.0.display(), Self::SPEC));
+        files::read_json(&self.file(Self::SPEC))?.ok_or_else(missing)
+    }
+
+    /// Where the run stands. A result that a power cut has damaged counts as none.
+    pub(crate) fn state(&self) -> Result<RunState> {
+        // In this order, a run that ends between two looks is never taken for dead.
+        let has_begun = self.file(Self::OWNER).exists();
+        let is_running = has_begun && Owner::living(&self.file(Self::OWNER)).is_some();
+        match files::read_json(&self.file(Self::RESULT)) {
+            Ok(Some(result)) => Ok(RunState::Finished(result)),
+            Ok(None) if is_running => Ok(RunState::Running),
+            Ok(None) if !has_begun => Ok(RunState::Pending),
+            Ok(None) | Err(Error::Damaged { .. }) => Ok(RunState::Dead),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Passes a command to the running solve, from any process on any machine.
+    pub(crate) fn send(&self, command: &Command) -> Result<()> {
+        let path = self.file(Self::COMMANDS);
+        let mut line = serde_json::to_vec(command).doing("write", &path)?;
+        line.push(b'\n');
+        OpenOptions::new().append(true).open(&path).and_then(|mut file| file.write_all(&line)).doing("write", &path)
+    }
+
+    pub(super) fn write_result(&self, result: &RunResult) -> Result<()> {
+        files::write_json(&self.file(Self::RESULT), result)
+    }
+}

@@ -1,0 +1,141 @@
+//! `run.json`: what one run solves, and how.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::error::{Error, Result};
+use super::files::{FORMAT_VERSION, slug};
+use super::{Settings, definition::DEFAULT_VARIANT};
+use crate::instance::Instance;
+use crate::instance::formats::{self, InputSpec, Loaded};
+use crate::solver::{Options, Value};
+
+/// All that a worker needs to solve a run, and a viewer to show it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RunSpec {
+    pub(crate) format_version: u32,
+    /// The name of its folder. It ends in a hash of all that decides the result, so a run whose
+    /// options or instance change is another run.
+    pub(crate) id: String,
+    pub(crate) instance: String,
+    pub(crate) n: usize,
+    pub(crate) m: usize,
+    pub(crate) p: usize,
+    pub(crate) distance: String,
+    pub(crate) variant: String,
+    /// The values that the sweep gave it.
+    pub(crate) swept: Settings,
+    pub(crate) options: Settings,
+    pub(crate) input: InputSpec,
+    pub(crate) fingerprint: String,
+}
+
+impl RunSpec {
+    /// A run on its own, of the instance that reading `input` gave.
+    pub(crate) fn single(loaded: &Loaded, input: InputSpec, p: usize, options: &Options) -> Self {
+        let spec = Self {
+            format_version: FORMAT_VERSION,
+            id: String::new(),
+            instance: loaded.instance.name().to_owned(),
+            n: loaded.instance.client_count(),
+            m: loaded.instance.site_count(),
+            p,
+            distance: loaded.instance.distance_name().to_owned(),
+            variant: String::new(),
+            swept: Settings::default(),
+            options: Settings::default(),
+            input,
+            fingerprint: loaded.fingerprint.clone(),
+        };
+        spec.varied(DEFAULT_VARIANT, options)
+    }
+
+    /// The same problem as another variant, with other options.
+    pub(super) fn varied(&self, variant: &str, options: &Options) -> Self {
+        let (variant, options) = (variant.to_owned(), Settings::from(options));
+        let mut sorted: Vec<String> = options.iter().map(|(key, value)| format!("{key}={value}")).collect();
+        sorted.sort_unstable();
+        let decisive = serde_json::json!([self.instance, self.problem(), variant, sorted]).to_string();
+        let hash: String = Sha256::digest(decisive)[..6].iter().map(|byte| format!("{byte:02x}")).collect();
+        let named = if variant == DEFAULT_VARIANT { String::new() } else { format!("-{}", slug(&variant)) };
+        let id = format!("{}-p{}{named}-{hash}", slug(&self.instance), self.p);
+        Self { id, variant, options, swept: Settings::default(), ..self.clone() }
+    }
+
+    /// Text that two runs share if they have the same optimum: the same bytes, wherever they lie,
+    /// read in the same way, at the same p.
+    pub(crate) fn problem(&self) -> String {
+        let flags = self.input_with_paths(|_| PathBuf::new());
+        format!("{} {} {}", self.fingerprint, self.p, serde_json::to_string(&flags).unwrap_or_default())
+    }
+
+    /// The variant and the swept values, such as `paper phase1.rounding=off`. Runs with the same
+    /// label differ only in their problem and seed.
+    pub(crate) fn label(&self) -> String {
+        let swept = self.swept.iter().filter(|&(key, _)| key != "seed").map(|(key, value)| format!("{key}={value}"));
+        let mut words: Vec<String> = swept.collect();
+        if words.is_empty() || self.variant != DEFAULT_VARIANT {
+            words.insert(0, self.variant.clone());
+        }
+        words.join(" ")
+    }
+
+    /// What tells the run from the others of its plan, such as `rl1304 p=10 paper seed=2`.
+    pub(crate) fn title(&self) -> String {
+        let label = Some(self.label()).filter(|label| label != DEFAULT_VARIANT);
+        let seed = Some(self.seed()).filter(|&seed| seed != 0).map(|seed| format!("seed={seed}"));
+        [Some(format!("{} p={}", self.instance, self.p)), label, seed]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
+    pub(crate) fn method(&self) -> String {
+        self.options.get("method").map(Value::to_string).unwrap_or_default()
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.whole("seed")
+    }
+
+    /// The threads that it asks for, unless it takes what there is.
+    pub(crate) fn threads(&self) -> Option<usize> {
+        Some(self.whole("threads") as usize).filter(|&threads| threads > 0)
+    }
+
+    fn whole(&self, key: &str) -> u64 {
+        match self.options.get(key) {
+            Some(&Value::Integer(value)) => value.unsigned_abs(),
+            _ => 0,
+        }
+    }
+
+    /// Reads the instance again. Files that have moved, as when results are copied from a cluster,
+    /// are looked for by name; files that have changed are refused.
+    pub(crate) fn load_instance(&self) -> Result<Instance> {
+        let refused = |error: formats::InputError| Error::Refused(error.to_string());
+        if self.input.path.as_deref() == Some(Path::new("-")) {
+            return Err(Error::Refused("the instance came from standard input, and cannot be read again".to_owned()));
+        }
+        let by_name =
+            |path: &Path| if path.exists() { path.into() } else { path.file_name().unwrap_or_default().into() };
+        let input = self.input_with_paths(by_name).resolve(Path::new(".")).map_err(refused)?;
+        let loaded = formats::read(&input).map_err(refused)?;
+        if loaded.fingerprint != self.fingerprint {
+            let path = input.path.unwrap_or_default();
+            return Err(Error::Refused(format!("{} has changed since the run was planned", path.display())));
+        }
+        Ok(loaded.instance.with_name(&self.instance))
+    }
+
+    fn input_with_paths(&self, change: impl Fn(&Path) -> PathBuf) -> InputSpec {
+        let mut input = self.input.clone();
+        for path in [&mut input.path, &mut input.sites, &mut input.weights].into_iter().flatten() {
+            *path = change(path);
+        }
+        input
+    }
+}

@@ -1,0 +1,83 @@
+//! Solving the run that a folder describes, as the whole work of a process.
+
+use std::sync::{Arc, OnceLock};
+use std::thread;
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, select};
+
+use super::backstop::Backstop;
+use super::error::{Doing, Result};
+use super::{Recorder, RunFolder, RunResult, RunSpec, host};
+use crate::instance::Instance;
+use crate::solver::{self, Command, Link, Outcome, Status};
+
+const TICK: Duration = Duration::from_millis(20);
+/// As much stack as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Solves and records the run in `folder`, stopping early when `stop` receives.
+///
+/// A solve that overruns its limits is left behind on its thread, so the process should exit.
+pub(crate) fn solve(folder: &RunFolder, stop: &Receiver<()>) -> Result<RunResult> {
+    let spec = folder.spec()?;
+    let (event_sender, mut events) = crossbeam_channel::unbounded();
+    let (viewers, viewer_commands) = crossbeam_channel::unbounded();
+    let (commands, command_receiver) = crossbeam_channel::unbounded();
+    let (outcome_sender, outcomes) = crossbeam_channel::bounded(1);
+    let mut recorder = Recorder::create(folder.clone(), &spec, viewers)?;
+    let mut backstop = Backstop::new(spec.options.clone());
+
+    let link = Link { events: Some(event_sender), commands: Some(command_receiver), ..Link::default() };
+    let started = link.started;
+    let instance = Arc::new(OnceLock::new());
+    let slot = Arc::clone(&instance);
+    let work = move || outcome_sender.send(read_and_solve(&spec, &slot, link)).is_ok();
+    let solver = thread::Builder::new().name("solver".to_owned()).stack_size(STACK_BYTES);
+    solver.spawn(work).doing("start a thread for", folder.path())?;
+
+    let order = |command: Command, backstop: &mut Backstop| {
+        if command == Command::Stop {
+            backstop.expect_stop();
+        }
+        // A solver that has just ended needs no orders.
+        let _ = commands.send(command);
+    };
+    let outcome = loop {
+        select! {
+            recv(events) -> event => match event {
+                Ok(event) => {
+                    recorder.record(&event)?;
+                    backstop.observe(event);
+                }
+                Err(_) => events = crossbeam_channel::never(),
+            },
+            recv(outcomes) -> outcome => {
+                let failure = |message| Outcome {
+                    message: Some(message),
+                    total_s: started.elapsed().as_secs_f64(),
+                    ..Outcome::empty(Status::Failed)
+                };
+                break outcome.unwrap_or_else(|_| Err("reading the instance panicked".to_owned())).unwrap_or_else(failure);
+            }
+            recv(viewer_commands) -> command => command.into_iter().for_each(|command| order(command, &mut backstop)),
+            recv(stop) -> _ => order(Command::Stop, &mut backstop),
+            default(TICK) => {}
+        }
+        let seconds = started.elapsed().as_secs_f64();
+        if let Some(status) = backstop.overrun(seconds, host::resident_mib) {
+            break Outcome { peak_mib: host::resident_mib(), ..backstop.outcome(status, instance.get(), seconds) };
+        }
+    };
+    events.try_iter().take(events.len()).try_for_each(|event| recorder.record(&event))?;
+    match instance.get() {
+        Some(instance) => recorder.finish(instance, &outcome),
+        None => recorder.abandon(&outcome),
+    }
+}
+
+fn read_and_solve(spec: &RunSpec, slot: &OnceLock<Instance>, link: Link) -> Result<Outcome, String> {
+    let options = spec.options.to_options().map_err(|error| error.to_string())?;
+    let instance = spec.load_instance().map_err(|error| error.to_string())?;
+    solver::solve(slot.get_or_init(|| instance), spec.p, &options, link).map_err(|error| error.to_string())
+}

@@ -1,0 +1,3 @@
+//! The formats that tables are written in.
+
+pub(super) mod text;
