@@ -12,7 +12,7 @@ use super::{Plan, RunFolder, RunSpec, files};
 pub(crate) struct OutputFolder(PathBuf);
 
 impl OutputFolder {
-    pub(super) const EXPERIMENT: &str = "experiment.toml";
+    pub(crate) const EXPERIMENT: &str = "experiment.toml";
     pub(super) const PLAN: &str = "plan.json";
     pub(crate) const RESULTS: &str = "results.csv";
     pub(crate) const REFERENCE: &str = "reference.csv";

@@ -102,7 +102,7 @@ impl Plan {
                 let loaded = formats::read(&input).map_err(|error| experiment.fault(&entry.source, error))?;
                 warnings.extend(loaded.notes.iter().filter(|note| note.is_warning).map(|note| note.text.clone()));
                 let mut problem = RunSpec::single(&loaded, input, 0, &Options::default());
-                problem.instance = names.distinct(entry.name.as_ref().unwrap_or(&problem.instance), problem.problem());
+                problem.instance = names.distinct(entry.name.as_ref().unwrap_or(&problem.instance), problem.data());
                 let name = &problem.instance;
                 let own_p = loaded.p.filter(|_| entry.ps.is_empty()).map(|p| (p, entry.source.clone()));
                 if entry.ps.is_empty() && own_p.is_none() {

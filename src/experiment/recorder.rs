@@ -107,6 +107,11 @@ pub(crate) fn write_assignments(path: &Path, instance: &Instance, open: &[SiteId
     std::fs::write(path, csv_bytes([header].into_iter().chain(rows))).doing("write", path)
 }
 
+/// The text of `iterations.csv` for these iterations.
+pub(crate) fn iterations_csv(iterations: &[Iteration]) -> Vec<u8> {
+    [ITERATION_COLUMNS.to_owned()].into_iter().chain(iterations.iter().map(iteration_row)).collect::<String>().into()
+}
+
 fn iteration_row(iteration: &Iteration) -> String {
     let Iteration { phase, iteration: number, lower_bound, cuts_added, cuts_total, .. } = iteration;
     let Iteration { fixed_zero, fixed_one, nodes, .. } = iteration;

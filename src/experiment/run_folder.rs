@@ -3,6 +3,7 @@
 use std::fs::OpenOptions;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::error::{Doing, Error, Result};
 use super::lease::Owner;
@@ -90,6 +91,11 @@ impl RunFolder {
             Ok(None) | Err(Error::Damaged { .. }) => Ok(RunState::Dead),
             Err(error) => Err(error),
         }
+    }
+
+    /// How long ago the journal last grew.
+    pub(crate) fn silence(&self) -> Option<Duration> {
+        self.file(Self::JOURNAL).metadata().ok()?.modified().ok()?.elapsed().ok()
     }
 
     /// Passes a command to the running solve, from any process on any machine.

@@ -64,11 +64,15 @@ impl RunSpec {
         Self { id, variant, options, swept: Settings::default(), ..self.clone() }
     }
 
-    /// Text that two runs share if they have the same optimum: the same bytes, wherever they lie,
-    /// read in the same way, at the same p.
-    pub(crate) fn problem(&self) -> String {
+    /// Text that two runs share if they read the same bytes, wherever they lie, in the same way.
+    pub(crate) fn data(&self) -> String {
         let flags = self.input_with_paths(|_| PathBuf::new());
-        format!("{} {} {}", self.fingerprint, self.p, serde_json::to_string(&flags).unwrap_or_default())
+        format!("{} {}", self.fingerprint, serde_json::to_string(&flags).unwrap_or_default())
+    }
+
+    /// Text that two runs share if they have the same optimum.
+    pub(crate) fn problem(&self) -> String {
+        format!("{} {}", self.data(), self.p)
     }
 
     /// The variant and the swept values, such as `paper phase1.rounding=off`. Runs with the same

@@ -75,8 +75,12 @@ impl Experiment {
             |cause: &dyn Display| Diagnostic::whole(format_args!("cannot read {}: {cause}", path.display()));
         let bytes = fs::read(path).map_err(|error| unreadable(&error))?;
         let decoded = formats::text::decode(bytes, None).map_err(|cause| unreadable(&cause))?;
-        read::experiment(path, &decoded.text)
-            .map_err(|fault| Diagnostic::at(path, &decoded.text, fault.span, fault.message))
+        Self::parse(path, &decoded.text)
+    }
+
+    /// Checks `text` as the content of the file at `path`.
+    pub(crate) fn parse(path: &Path, text: &str) -> Result<Self, Diagnostic> {
+        read::experiment(path, text).map_err(|fault| Diagnostic::at(path, text, fault.span, fault.message))
     }
 
     /// `output/<name>`, under the working directory.
