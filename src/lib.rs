@@ -4,6 +4,7 @@
 mod cli;
 mod experiment;
 pub mod instance;
+mod lp;
 mod report;
 pub mod solver;
 

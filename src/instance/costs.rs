@@ -89,7 +89,7 @@ pub(crate) enum Costs {
 
 impl Costs {
     #[inline]
-    pub(super) fn get(&self, client: ClientId, site: SiteId) -> f64 {
+    pub(crate) fn get(&self, client: ClientId, site: SiteId) -> f64 {
         match self {
             Self::Points(geometry) => geometry.cost(client, site),
             Self::Matrix { sites, values } => values[client.index() * sites + site.index()],

@@ -36,6 +36,11 @@ impl Bounds {
         squared_distance(point, &nearest)
     }
 
+    fn squared_gap_to_box(&self, other: &Self) -> f64 {
+        let gap = |axis: usize| (self.low[axis] - other.high[axis]).max(other.low[axis] - self.high[axis]).max(0.0);
+        squared_distance(&std::array::from_fn(gap), &[0.0; 3])
+    }
+
     fn widest_axis(&self) -> usize {
         let width = |axis: &usize| self.high[*axis] - self.low[*axis];
         (0..3).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0)
@@ -88,6 +93,22 @@ impl<T: Copy> KdTree<T> {
     /// `visit` gets each with its squared distance, and returns the reach to go on with.
     pub fn search(&self, centre: &Embedded, mut reach: f64, mut visit: impl FnMut(T, f64) -> f64) {
         self.descend(0, centre, &mut reach, &mut visit);
+    }
+
+    /// Appends the points within a squared distance `reach` of the box.
+    pub fn near_box(&self, bounds: &Bounds, reach: f64, found: &mut Vec<(Embedded, T)>) {
+        let mut pending = vec![0];
+        while let Some(at) = pending.pop() {
+            let node = &self.nodes[at];
+            if node.bounds.squared_gap_to_box(bounds) <= reach {
+                match node.second_child {
+                    Some(second) => pending.extend([second, at + 1]),
+                    None => found.extend(
+                        self.points[node.points.clone()].iter().filter(|point| bounds.squared_gap(&point.0) <= reach),
+                    ),
+                }
+            }
+        }
     }
 
     fn descend(&self, at: usize, centre: &Embedded, reach: &mut f64, visit: &mut impl FnMut(T, f64) -> f64) {

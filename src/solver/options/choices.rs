@@ -58,3 +58,24 @@ choice! {
         AllSlack = "all-slack",
     }
 }
+
+choice! {
+    pub(crate) enum LpPricing {
+        SteepestEdge = "steepest-edge",
+        Devex = "devex",
+    }
+}
+
+choice! {
+    pub(crate) enum Separation {
+        Integer = "integer",
+        Every = "every-node",
+    }
+}
+
+choice! {
+    pub(crate) enum Branching {
+        Sites = "sites",
+        Balls = "balls",
+    }
+}

@@ -55,6 +55,19 @@ options! {
     "threads" => threads: usize, whole(0, 1024), fast 0, paper 1, live false;
     /// Seed of every random choice.
     "seed" => seed: usize, whole(0, i64::MAX), fast 0, paper 0, live false;
+    /// Recompute every LP bound from its duals, with rounding charged against it. Off takes the LP solver's word.
+    "safe_bounds" => safe_bounds: bool, SWITCH, fast true, paper true, live true;
+    /// Improve each rounded solution by swaps, and merge it with the best one region by region.
+    "swap_search" => swap_search: bool, SWITCH, fast true, paper false, live true;
+
+    /// Run a Lagrangian ascent before Phase 1, for a quick bound and to choose the master's first rows.
+    "ascent.enabled" => ascent: bool, SWITCH, fast true, paper false, live false;
+    /// The most steps that the ascent may take. It ends sooner once its bound stalls.
+    "ascent.steps" => ascent_steps: usize, whole(1, 1_000_000), fast 3000, paper 3000, live false;
+    /// At small p, step on a core of about this many sites for each of the p; 0 steps on all sites.
+    "ascent.core_sites" => core_sites: usize, whole(0, 1000), fast 10, paper 0, live true;
+    /// Remove the sites that the ascent's penalties settle, before any LP is built.
+    "ascent.fixing" => lagrangian_fixing: bool, SWITCH, fast true, paper false, live true;
 
     /// The first solution: random sites, one swap search from them, or the best of many searches.
     "phase1.start" => start: Start, Domain::Choice(Start::NAMES),
@@ -62,6 +75,13 @@ options! {
     /// When to open the p sites with the largest ȳ, in search of a better solution.
     "phase1.rounding" => rounding: RoundingRule, Domain::Choice(RoundingRule::NAMES),
         fast RoundingRule::Always, paper RoundingRule::Always, live true;
+    /// In place of θ and its cuts, keep a window of each client's chain of costs, shared between clients.
+    "phase1.sparse_master" => sparse_master: bool, SWITCH, fast true, paper false, live false;
+    /// Solve the first LP with the ascent's price on sites in place of the dense row Σy = p.
+    "phase1.free_count" => free_count: bool, SWITCH, fast true, paper false, live false;
+    /// The dual simplex method's pricing rule in Phase 1.
+    "phase1.pricing" => phase1_pricing: LpPricing, Domain::Choice(LpPricing::NAMES),
+        fast LpPricing::Devex, paper LpPricing::SteepestEdge, live false;
 
     /// Cuts dropped after Phase 1: none, those beyond each client's last tight one, or all slack ones.
     "phase2.constraint_reduction" => constraint_reduction: ConstraintReduction,
@@ -69,4 +89,19 @@ options! {
         fast ConstraintReduction::AllSlack, paper ConstraintReduction::Paper, live false;
     /// Fix each site whose reduced cost shows that no better solution moves it.
     "phase2.reduced_cost_fixing" => reduced_cost_fixing: bool, SWITCH, fast true, paper true, live true;
+    /// Solve the sub-problems at integer solutions only, or at every node.
+    "phase2.separation" => separation: Separation, Domain::Choice(Separation::NAMES),
+        fast Separation::Every, paper Separation::Integer, live true;
+    /// Add {0,½}-cuts. They need the sparse master.
+    "phase2.zero_half_cuts" => zero_half_cuts: bool, SWITCH, fast true, paper false, live true;
+    /// Branch on single sites, or also on whether a client is served within some cost.
+    "phase2.branching" => branching: Branching, Domain::Choice(Branching::NAMES),
+        fast Branching::Balls, paper Branching::Sites, live true;
+    /// The best candidates to compare at each node; those without pseudo-costs are tried on the LP.
+    "phase2.strong_branching" => strong_branching: usize, whole(0, 100), fast 4, paper 4, live true;
+    /// Begin again on the smaller problem whenever most sites are fixed.
+    "phase2.restarts" => restarts: bool, SWITCH, fast true, paper false, live false;
+    /// The dual simplex method's pricing rule in Phase 2.
+    "phase2.pricing" => phase2_pricing: LpPricing, Domain::Choice(LpPricing::NAMES),
+        fast LpPricing::Devex, paper LpPricing::Devex, live false;
 }

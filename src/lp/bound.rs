@@ -1,0 +1,81 @@
+//! Bounds that need no trust in the LP solver.
+//!
+//! For any multipliers π of the right signs, `πb + Σ min(r·lower, r·upper)` with `r = c − πA` is at
+//! most the optimum. Rounding is charged against the bound, so it holds in floating point too.
+
+use super::{Lp, Side, Solution};
+
+/// A sum that keeps its rounding error small and known (Neumaier's summation).
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct CarefulSum {
+    sum: f64,
+    lost: f64,
+    magnitude: f64,
+}
+
+impl CarefulSum {
+    pub fn add(&mut self, term: f64) {
+        let sum = self.sum + term;
+        self.lost += if self.sum.abs() >= term.abs() { (self.sum - sum) + term } else { (term - sum) + self.sum };
+        self.sum = sum;
+        self.magnitude += term.abs();
+    }
+
+    pub fn value(&self) -> f64 {
+        self.sum + self.lost
+    }
+
+    /// The sum of the terms' sizes.
+    pub fn magnitude(&self) -> f64 {
+        self.magnitude
+    }
+
+    /// At most the true sum, even if each term came from one or two rounded operations.
+    pub fn at_least(&self) -> f64 {
+        self.value() - 4.0 * f64::EPSILON * self.magnitude
+    }
+}
+
+/// Every feasible `x` costs at least `value + Σ |reduced| · (x's distance from its cheaper bound)`.
+#[derive(Clone, Debug)]
+pub(crate) struct DualBound {
+    pub value: f64,
+    pub reduced: Vec<f64>,
+}
+
+impl Lp {
+    /// The bound given by the duals of `solution`, however wrong they may be.
+    pub fn dual_bound(&self, solution: &Solution) -> DualBound {
+        self.bound_from(&solution.duals, 1.0)
+    }
+
+    /// Whether HiGHS has a ray that, checked here, shows that no point is feasible.
+    pub fn is_proved_infeasible(&mut self) -> bool {
+        // A positive bound on the objective 0 is a contradiction.
+        self.highs.dual_ray().is_some_and(|ray| self.bound_from(&ray, 0.0).value > 0.0)
+    }
+
+    fn bound_from(&self, multipliers: &[f64], cost_factor: f64) -> DualBound {
+        let mut total = CarefulSum::default();
+        // Beside each reduced cost, the sum of the magnitudes that rounding acted on.
+        let mut reduced: Vec<(f64, f64)> = self.columns.iter().map(|column| (cost_factor * column.cost, 0.0)).collect();
+        for (row, &dual) in self.rows.iter().zip(multipliers).filter(|(_, dual)| dual.is_finite() && **dual != 0.0) {
+            match row.side {
+                Side::AtLeast(side) if dual > 0.0 => total.add(dual * side),
+                Side::Equal(side) => total.add(dual * side),
+                _ => continue,
+            }
+            for &(column, entry) in &row.entries {
+                let (value, rounded) = &mut reduced[column.index()];
+                *value -= dual * entry;
+                *rounded += value.abs() + 2.0 * (dual * entry).abs();
+            }
+        }
+        let reduced: Vec<f64> = reduced.iter().map(|(value, rounded)| value - f64::EPSILON * rounded).collect();
+        for (column, &cost) in self.columns.iter().zip(&reduced) {
+            total.add(cost * if cost > 0.0 { column.bounds.0 } else { column.bounds.1 });
+        }
+        let value = total.at_least();
+        DualBound { value: if value.is_finite() { value } else { f64::NEG_INFINITY }, reduced }
+    }
+}

@@ -1,0 +1,247 @@
+//! A safe handle on one HiGHS object. All calls into the C library are here.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+
+use highs_sys as sys;
+use highs_sys::HighsInt;
+
+const SIMPLEX_INTERRUPT: HighsInt = 1;
+
+/// How a run of the simplex method ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Optimal,
+    Infeasible,
+    /// The objective passed the cutoff.
+    Cutoff,
+    IterationLimit,
+    Interrupted,
+    Failed,
+}
+
+/// Whether a variable is in the basis and, if not, at which bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Standing {
+    Lower = 0,
+    Basic = 1,
+    Upper = 2,
+}
+
+/// Rows in compressed form.
+#[derive(Default)]
+pub(super) struct RowBatch {
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    starts: Vec<HighsInt>,
+    columns: Vec<HighsInt>,
+    values: Vec<f64>,
+}
+
+impl RowBatch {
+    pub fn push(&mut self, (lower, upper): (f64, f64), entries: impl Iterator<Item = (usize, f64)>) {
+        self.lower.push(lower);
+        self.upper.push(upper);
+        self.starts.push(self.columns.len() as HighsInt);
+        for (column, value) in entries {
+            self.columns.push(column as HighsInt);
+            self.values.push(value);
+        }
+    }
+}
+
+pub(super) struct Highs {
+    raw: *mut c_void,
+    columns: usize,
+    rows: usize,
+    /// HiGHS copies out as many values as it last held, which may be more than the model has now.
+    most_rows: usize,
+    /// Set once an edit is refused: the model is then not the caller's, and every run fails.
+    broken: bool,
+}
+
+// SAFETY: the object is owned, reached only through `&mut self`, and runs no threads of its own.
+unsafe impl Send for Highs {}
+
+type Interrupt<'a> = &'a dyn Fn() -> bool;
+
+unsafe extern "C" fn ask_interrupt(
+    _kind: c_int,
+    _message: *const c_char,
+    _out: *const sys::HighsCallbackDataOut,
+    input: *mut sys::HighsCallbackDataIn,
+    data: *mut c_void,
+) {
+    if !input.is_null() {
+        // SAFETY: `data` is the `Interrupt` that `run` keeps alive while the callback is started.
+        // The flag stays set between calls, so it is written every time.
+        unsafe { (*input).user_interrupt = c_int::from((*data.cast::<Interrupt>())()) };
+    }
+}
+
+// SAFETY, for every block below: `raw` is a live object from `Highs_create`; each array is as long
+// as the count passed with it or, where HiGHS takes the count from its model, as that model.
+impl Highs {
+    pub fn new() -> Self {
+        let mut highs = Self { raw: unsafe { sys::Highs_create() }, columns: 0, rows: 0, most_rows: 0, broken: false };
+        unsafe { sys::Highs_setBoolOptionValue(highs.raw, c"output_flag".as_ptr(), 0) };
+        // Without this, each calling thread starts a pool as large as the machine.
+        highs.set_integer(c"threads", 1);
+        highs
+    }
+
+    fn edit(&mut self, status: HighsInt) {
+        self.broken |= status == sys::STATUS_ERROR;
+    }
+
+    pub fn set_integer(&mut self, name: &CStr, value: i32) {
+        self.edit(unsafe { sys::Highs_setIntOptionValue(self.raw, name.as_ptr(), value) });
+    }
+
+    pub fn set_real(&mut self, name: &CStr, value: f64) {
+        self.edit(unsafe { sys::Highs_setDoubleOptionValue(self.raw, name.as_ptr(), value) });
+    }
+
+    pub fn set_text(&mut self, name: &CStr, value: &CStr) {
+        self.edit(unsafe { sys::Highs_setStringOptionValue(self.raw, name.as_ptr(), value.as_ptr()) });
+    }
+
+    fn info(&self, name: &CStr) -> HighsInt {
+        let mut value = 0;
+        unsafe { sys::Highs_getIntInfoValue(self.raw, name.as_ptr(), &mut value) };
+        value
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// Adds columns with no cost and no entries, fixed at 0.
+    pub fn add_columns(&mut self, count: usize) {
+        let zeros = vec![0.0; count];
+        self.edit(unsafe { sys::Highs_addVars(self.raw, count as HighsInt, zeros.as_ptr(), zeros.as_ptr()) });
+        self.columns += count;
+    }
+
+    pub fn add_rows(&mut self, batch: &RowBatch) {
+        let RowBatch { lower, upper, starts, columns, values } = batch;
+        let (count, entries) = (lower.len() as HighsInt, values.len() as HighsInt);
+        let (starts, columns, values) = (starts.as_ptr(), columns.as_ptr(), values.as_ptr());
+        self.edit(unsafe {
+            sys::Highs_addRows(self.raw, count, lower.as_ptr(), upper.as_ptr(), entries, starts, columns, values)
+        });
+        self.rows += lower.len();
+        self.most_rows = self.most_rows.max(self.rows);
+    }
+
+    pub fn delete_rows(&mut self, doomed: impl Fn(usize) -> bool) {
+        let mut mask: Vec<HighsInt> = (0..self.rows).map(|row| doomed(row).into()).collect();
+        self.rows -= mask.iter().sum::<HighsInt>() as usize;
+        self.edit(unsafe { sys::Highs_deleteRowsByMask(self.raw, mask.as_mut_ptr()) });
+    }
+
+    /// `changes` is in order of column.
+    pub fn set_costs(&mut self, changes: impl Iterator<Item = (usize, f64)>) {
+        let (set, costs): (Vec<HighsInt>, Vec<f64>) = changes.map(|(at, cost)| (at as HighsInt, cost)).unzip();
+        if !set.is_empty() {
+            let count = set.len() as HighsInt;
+            self.edit(unsafe { sys::Highs_changeColsCostBySet(self.raw, count, set.as_ptr(), costs.as_ptr()) });
+        }
+    }
+
+    /// `changes` is in order of column.
+    pub fn set_bounds(&mut self, changes: impl Iterator<Item = (usize, (f64, f64))>) {
+        let (set, (lower, upper)): (Vec<HighsInt>, (Vec<f64>, Vec<f64>)) =
+            changes.map(|(at, bounds)| (at as HighsInt, bounds)).unzip();
+        if !set.is_empty() {
+            let (count, set) = (set.len() as HighsInt, set.as_ptr());
+            self.edit(unsafe {
+                sys::Highs_changeColsBoundsBySet(self.raw, count, set, lower.as_ptr(), upper.as_ptr())
+            });
+        }
+    }
+
+    pub fn set_row_bounds(&mut self, row: usize, (lower, upper): (f64, f64)) {
+        self.edit(unsafe { sys::Highs_changeRowBounds(self.raw, row as HighsInt, lower, upper) });
+    }
+
+    /// Runs until done, or until `interrupt`, asked at every pivot, says to stop.
+    pub fn run(&mut self, interrupt: Interrupt) -> Ending {
+        if self.broken {
+            return Ending::Failed;
+        }
+        let data = std::ptr::from_ref(&interrupt).cast_mut().cast();
+        let status = unsafe {
+            sys::Highs_setCallback(self.raw, Some(ask_interrupt), data);
+            sys::Highs_startCallback(self.raw, SIMPLEX_INTERRUPT);
+            sys::Highs_run(self.raw);
+            sys::Highs_stopCallback(self.raw, SIMPLEX_INTERRUPT);
+            sys::Highs_getModelStatus(self.raw)
+        };
+        match status {
+            sys::MODEL_STATUS_OPTIMAL => Ending::Optimal,
+            sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ending::Infeasible,
+            sys::MODEL_STATUS_OBJECTIVE_BOUND => Ending::Cutoff,
+            sys::MODEL_STATUS_REACHED_ITERATION_LIMIT => Ending::IterationLimit,
+            sys::MODEL_STATUS_REACHED_INTERRUPT => Ending::Interrupted,
+            _ => Ending::Failed,
+        }
+    }
+
+    pub fn pivots(&self) -> u64 {
+        self.info(c"simplex_iteration_count").max(0) as u64
+    }
+
+    /// The columns' values and the rows' duals. They may be stale, or zeros, after a failed run.
+    pub fn solution(&self) -> (Vec<f64>, Vec<f64>) {
+        let (mut values, mut duals) = (vec![0.0; self.columns], vec![0.0; self.most_rows]);
+        let none = std::ptr::null_mut();
+        unsafe { sys::Highs_getSolution(self.raw, values.as_mut_ptr(), none, none, duals.as_mut_ptr()) };
+        duals.truncate(self.rows);
+        (values, duals)
+    }
+
+    /// Row multipliers that HiGHS offers as a proof of infeasibility.
+    pub fn dual_ray(&mut self) -> Option<Vec<f64>> {
+        let (mut found, mut ray) = (0, vec![0.0; self.most_rows]);
+        unsafe { sys::Highs_getDualRay(self.raw, &mut found, ray.as_mut_ptr()) };
+        ray.truncate(self.rows);
+        (found != 0).then_some(ray)
+    }
+
+    /// The standing of each column and of each row.
+    pub fn basis(&self) -> (Vec<Standing>, Vec<Standing>) {
+        let (mut columns, mut rows) = (vec![0; self.columns], vec![Standing::Basic as HighsInt; self.most_rows]);
+        unsafe { sys::Highs_getBasis(self.raw, columns.as_mut_ptr(), rows.as_mut_ptr()) };
+        let standing = |code: &HighsInt| match code {
+            1 => Standing::Basic,
+            2 => Standing::Upper,
+            _ => Standing::Lower,
+        };
+        (columns.iter().map(standing).collect(), rows[..self.rows].iter().map(standing).collect())
+    }
+
+    /// HiGHS completes or trims a basis that has the wrong number of basic variables.
+    pub fn set_basis(&mut self, column: impl Fn(usize) -> Standing, row: impl FnMut(usize) -> Standing) {
+        let columns: Vec<_> = (0..self.columns).map(|at| column(at) as HighsInt).collect();
+        let rows: Vec<_> = (0..self.rows).map(row).map(|standing| standing as HighsInt).collect();
+        if !self.broken {
+            unsafe { sys::Highs_setBasis(self.raw, columns.as_ptr(), rows.as_ptr()) };
+        }
+    }
+
+    /// Forgets the basis, so that the next run starts cold.
+    pub fn forget_basis(&mut self) {
+        unsafe { sys::Highs_clearSolver(self.raw) };
+    }
+}
+
+impl Drop for Highs {
+    fn drop(&mut self) {
+        // SAFETY: `raw` came from `Highs_create` and is not used again.
+        unsafe { sys::Highs_destroy(self.raw) };
+    }
+}

@@ -1,0 +1,210 @@
+//! The master problem: `y` and its count, around one of two models of the clients' costs.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::chains::Chains;
+use super::cuts::Cuts;
+use super::separation::Reach;
+use crate::lp::{CarefulSum, Col, Ending, Limits, Lp, Pricing, RowId, Side, Solution};
+use crate::solver::KStats;
+use crate::solver::control::Work;
+use crate::solver::lagrangian::Multipliers;
+use crate::solver::options::{ConstraintReduction, LpPricing};
+use crate::solver::penalties::Penalties;
+use crate::solver::problem::{Client, Fixing, Key, NearLists, Per, Problem, Site};
+use crate::solver::search::Search;
+use crate::solver::tree::Ball;
+
+/// What both models of the clients' costs write into.
+pub(super) struct Frame<'p> {
+    pub lp: Lp,
+    pub near: NearLists<'p>,
+    /// The cost that is 1 in the LP: a power of two, so that dividing by it is exact.
+    pub unit: f64,
+    /// The constant in the objective, as a cost.
+    pub offset: CarefulSum,
+}
+
+impl Frame<'_> {
+    pub fn y(site: Site) -> Col {
+        Col::new(site.index())
+    }
+
+    /// The entries of Σ y over the client's sites of these ranks.
+    pub fn ones(&self, client: Client, ranks: Range<usize>) -> impl Iterator<Item = (Col, f64)> {
+        self.near.known(client)[ranks].iter().map(|near| (Self::y(near.site), 1.0))
+    }
+}
+
+/// A solution of the master's LP.
+pub(super) struct Point {
+    pub solution: Solution,
+    pub y: Per<Site, f64>,
+    /// Holds whether or not the solve went well.
+    pub penalties: Penalties,
+}
+
+impl Point {
+    /// A column added since the solve is 0.
+    pub fn value(&self, column: Col) -> f64 {
+        self.solution.values.get(column.index()).copied().unwrap_or(0.0)
+    }
+
+    pub fn is_optimal(&self) -> bool {
+        self.solution.ending == Ending::Optimal
+    }
+}
+
+pub(super) enum Model {
+    Cuts(Cuts),
+    Chains(Chains),
+}
+
+pub(super) struct Master<'p> {
+    pub frame: Frame<'p>,
+    pub model: Model,
+    count_row: Option<RowId>,
+    /// The part of the count's multiplier that has moved into the costs.
+    site_price: f64,
+    /// The rows that branches switch on.
+    pub balls: HashMap<Ball, RowId>,
+    rows_counted: usize,
+}
+
+impl<'p> Master<'p> {
+    /// A master whose first rows are those that `guide` says will matter.
+    pub fn new(search: &Search, problem: &'p Problem<'p>, guide: Option<&Multipliers>) -> Self {
+        let near = NearLists::new(problem, 2 * problem.sites_per_open() + 2);
+        let mut frame = Frame { lp: Lp::new(), near, unit: search.cost_unit(problem), offset: CarefulSum::default() };
+        frame.offset.add(problem.offset);
+        for price in problem.prices.iter() {
+            frame.lp.add_column(price / frame.unit, 0.0, 1.0);
+        }
+        let all_sites = || problem.sites.keys().map(|site| (Frame::y(site), 1.0)).collect();
+        let count_row = problem.count.map(|count| frame.lp.add_row(Side::Equal(count as f64), all_sites()));
+        let rows_counted = frame.lp.rows_added();
+        let model = search.control.timed(Work::Separation, || match search.options.sparse_master {
+            true => Model::Chains(Chains::new(&mut frame, guide)),
+            false => Model::Cuts(Cuts::new(&mut frame, guide)),
+        });
+        let mut master = Self { frame, model, count_row, site_price: 0.0, balls: HashMap::new(), rows_counted };
+        master.set_pricing(search.options.phase1_pricing);
+        master
+    }
+
+    pub fn problem(&self) -> &'p Problem<'p> {
+        self.frame.near.problem
+    }
+
+    pub fn set_pricing(&mut self, pricing: LpPricing) {
+        self.frame.lp.set_pricing(if pricing == LpPricing::Devex { Pricing::Devex } else { Pricing::SteepestEdge });
+    }
+
+    /// Drops the count's row, the one dense row, and charges `price` for each site in its place.
+    /// Bounds stay valid: this is the count's Lagrangian relaxation.
+    pub fn free_count(&mut self, price: f64) {
+        let (Some(row), Some(count)) = (self.count_row, self.problem().count) else { return };
+        // A price with few digits keeps the sums of whole costs exact.
+        let step = self.frame.unit / 4096.0;
+        let change = (price / step).round() * step - self.site_price;
+        self.site_price += change;
+        self.frame.offset.add(-change * count as f64);
+        for site in self.problem().sites.keys() {
+            self.frame.lp.add_cost(Frame::y(site), change / self.frame.unit);
+        }
+        self.frame.lp.set_side(row, Side::Free);
+    }
+
+    /// Undoes [`Master::free_count`]. The price stays in the costs, where it is now a constant.
+    pub fn restore_count(&mut self) {
+        if let (Some(row), Some(count)) = (self.count_row, self.problem().count) {
+            self.frame.lp.set_side(row, Side::Equal(count as f64));
+        }
+    }
+
+    pub fn fix(&mut self, fixings: &Per<Site, Fixing>) {
+        for (site, fixing) in fixings.entries() {
+            let (lower, upper) = match fixing {
+                Fixing::Free => (0.0, 1.0),
+                Fixing::Closed => (0.0, 0.0),
+                Fixing::Open => (1.0, 1.0),
+            };
+            self.frame.lp.set_bounds(Frame::y(site), lower, upper);
+        }
+    }
+
+    /// Solves the LP, for at most `pivots`, and no further than the search's cutoff needs.
+    pub fn solve(&mut self, search: &mut Search, pivots: Option<u32>) -> Point {
+        let Frame { lp, unit, offset, .. } = &mut self.frame;
+        let counted = std::mem::replace(&mut self.rows_counted, lp.rows_added());
+        search.progress.count_cuts(lp.rows_added() - counted, lp.row_count() - usize::from(self.count_row.is_some()));
+        let (control, cutoff) = (search.control, (search.cutoff() - offset.value()) / *unit);
+        let cutoff = Some(cutoff + 1e-6 + 1e-9 * cutoff.abs()).filter(|cutoff| cutoff.is_finite());
+        let mut point = control.timed(Work::Lp, || self.run(search, Limits { cutoff, pivots }));
+        if point.solution.ending == Ending::Cutoff && point.penalties.bound < search.cutoff() {
+            point = control.timed(Work::Lp, || self.run(search, Limits { cutoff: None, pivots }));
+        }
+        point
+    }
+
+    fn run(&mut self, search: &Search, limits: Limits) -> Point {
+        let (problem, control) = (self.problem(), search.control);
+        let Frame { lp, unit, offset, .. } = &mut self.frame;
+        let solution = lp.solve(limits, &|| control.halted());
+        let dual = lp.dual_bound(&solution);
+        let value = match solution.ending {
+            Ending::Infeasible if !search.options.safe_bounds || lp.is_proved_infeasible() => f64::INFINITY,
+            Ending::Optimal if !search.options.safe_bounds => lp.objective(&solution.values),
+            _ => dual.value,
+        };
+        // Each cost in the LP is a sum of the problem's, which is exact only for small whole numbers.
+        let exact = problem.integral && offset.magnitude() < 1e13;
+        let rounding = if exact { 0.0 } else { 1e-13 * offset.magnitude() };
+        let bound = (offset.at_least() - rounding + value * *unit).next_down();
+        let sites = dual.reduced[..problem.sites.len()].iter().map(|cost| cost * *unit).collect();
+        let y =
+            solution.values[..problem.sites.len()].iter().map(|y| if *y > 1e-9 { y.min(1.0) } else { 0.0 }).collect();
+        Point { solution, y, penalties: Penalties { bound: if value == f64::INFINITY { value } else { bound }, sites } }
+    }
+
+    /// Adds the rows that `point` violates, and says whether the master changed.
+    pub fn separate(&mut self, search: &mut Search, point: &Point) -> bool {
+        let (changed, reaches) = search.control.timed(Work::Separation, || match &mut self.model {
+            Model::Cuts(cuts) => cuts.algorithm_1(&mut self.frame, point),
+            Model::Chains(chains) => chains.separate(&mut self.frame, point),
+        });
+        if search.is_main {
+            search.progress.k = KStats::of(&reaches.map(|reach: &Reach| reach.k));
+        }
+        changed
+    }
+
+    /// Adds the paper's cuts for a solution, before the first solve.
+    pub fn add_cuts_of(&mut self, open: &[Site]) {
+        let y = self.problem().mark(open).map(|&open| f64::from(u8::from(open)));
+        if let Model::Cuts(cuts) = &mut self.model {
+            cuts.add_all(&mut self.frame, &y);
+        }
+    }
+
+    /// Constraint reduction, at the LP's optimum.
+    pub fn reduce(&mut self, point: &Point, rule: ConstraintReduction) {
+        let basis = self.frame.lp.basis();
+        match &mut self.model {
+            _ if rule == ConstraintReduction::Off => {}
+            Model::Cuts(cuts) => cuts.reduce(&mut self.frame, point, &basis, rule),
+            Model::Chains(chains) => chains.reduce(&mut self.frame, point, &basis),
+        }
+    }
+
+    /// Multipliers that give about the LP's bound, from its optimum.
+    pub fn multipliers(&mut self, point: &Point) -> Multipliers {
+        let dual = self.count_row.map_or(0.0, |row| self.frame.lp.dual(row, &point.solution));
+        let clients = match &self.model {
+            Model::Cuts(cuts) => cuts.multipliers(&mut self.frame, point),
+            Model::Chains(chains) => chains.multipliers(&mut self.frame, point),
+        };
+        Multipliers { clients, site_price: self.site_price - dual * self.frame.unit }
+    }
+}

@@ -1,0 +1,106 @@
+//! The Benders decomposition of Durán, Alès and Elloumi, and the faster path through it.
+//!
+//! Algorithm 1 is in [`cuts`], Algorithm 2 in [`separation`] and Algorithm 3 in [`phase1`].
+
+mod chains;
+mod cuts;
+mod master;
+mod parity;
+mod phase1;
+mod phase2;
+mod primal;
+mod separation;
+mod zero_half;
+
+use master::Master;
+use phase2::Phase2;
+use primal::Primal;
+
+use super::Phase;
+use super::lagrangian::{self, Multipliers};
+use super::penalties::{count_free, spare};
+use super::problem::{Fixing, Per, Problem, Site};
+use super::progress::Snapshot;
+use super::search::{Flow, Search};
+use super::tree::Tree;
+
+/// Searches `problem` until the search is over.
+pub(super) fn solve(search: &mut Search, mut problem: Problem) -> Flow {
+    settle_if_trivial(search, &problem)?;
+    let mut guide = None;
+    if let Some(best) = search.best_in(&problem).filter(|_| search.options.ascent) {
+        let (smaller, multipliers) = lagrangian::ascend(search, problem, &best)?;
+        (problem, guide) = (smaller, Some(multipliers));
+    }
+    prove(search, problem, guide)
+}
+
+/// Both phases, begun again on a smaller problem whenever enough sites are fixed.
+fn prove(search: &mut Search, mut problem: Problem, mut guide: Option<Multipliers>) -> Flow {
+    search.enter(Phase::Phase1);
+    loop {
+        settle_if_trivial(search, &problem)?;
+        problem.forbid_above(search.upper());
+        let (mut fixings, multipliers) = two_phases(search, &problem, guide.as_ref())?;
+        if let Some(best) = search.best_in(&problem) {
+            spare(&mut fixings, &problem.mark(&best));
+        }
+        let restricted = problem.restrict(&fixings);
+        guide = Some(multipliers.restrict(&restricted));
+        problem = restricted.problem;
+    }
+}
+
+/// Returns only to ask for a restart, with the fixings and the multipliers to start from.
+fn two_phases(
+    search: &mut Search,
+    problem: &Problem,
+    guide: Option<&Multipliers>,
+) -> Flow<(Per<Site, Fixing>, Multipliers)> {
+    let mut master = Master::new(search, problem, guide);
+    let mut primal = Primal::new(problem);
+    let point = phase1::algorithm_3(search, &mut master, &mut primal, guide)?;
+    let multipliers = master.multipliers(&point);
+    search.end_phase1();
+    search.enter(Phase::Phase2);
+
+    // The paper's two reductions.
+    let mut fixings = problem.sites.filled(Fixing::Free);
+    if search.options.reduced_cost_fixing {
+        point.penalties.fix(&mut fixings, search.cutoff());
+    }
+    let best = search.best_in(problem).map_or(0, |best| best.len());
+    let restart_at =
+        if search.options.restarts { ((fixings.len() as f64 * 0.5) as usize).saturating_sub(best) } else { 0 };
+    if count_free(&fixings) < restart_at {
+        return Ok((fixings, multipliers));
+    }
+    if point.is_optimal() {
+        master.reduce(&point, search.options.constraint_reduction);
+    }
+    master.fix(&fixings);
+    master.set_pricing(search.options.phase2_pricing);
+
+    let mut phase2 = Phase2 { master, primal };
+    let point = phase2.cut_root(search, point, &mut fixings)?;
+    search.report(Snapshot { problem, fixings: Some(&fixings), y: Some(&point.y) })?;
+    if count_free(&fixings) < restart_at / 2 {
+        return Ok((fixings, multipliers));
+    }
+    let mut tree = Tree::new(fixings, point.penalties);
+    tree.run(search, &mut phase2, |_| restart_at / 2)?;
+    Ok((tree.fixings, multipliers))
+}
+
+/// Ends the search if the problem leaves no choice.
+fn settle_if_trivial(search: &mut Search, problem: &Problem) -> Flow {
+    if !problem.is_trivial() {
+        return Ok(());
+    }
+    let mut open: Vec<Site> = problem.sites.keys().collect();
+    open.sort_by(|&a, &b| problem.prices[a].total_cmp(&problem.prices[b]));
+    open.truncate(problem.count.unwrap_or_else(|| problem.prices.iter().filter(|&&price| price < 0.0).count()));
+    search.offer(problem, &open, problem.evaluate(&open));
+    search.raise(f64::INFINITY);
+    search.report(Snapshot::of(problem))
+}

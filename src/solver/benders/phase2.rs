@@ -1,0 +1,130 @@
+//! Phase 2: branch-and-Benders-cut, with the master as the tree's relaxation.
+
+use super::master::{Frame, Master, Model, Point};
+use super::primal::Primal;
+use super::zero_half;
+use crate::lp::{Basis, Side};
+use crate::solver::control::Work;
+use crate::solver::options::Separation;
+use crate::solver::problem::{Fixing, NearLists, Per, Site};
+use crate::solver::progress::{Snapshot, is_fractional};
+use crate::solver::search::{Flow, Search};
+use crate::solver::tree::{Ball, Relaxation, Relaxed, Restriction};
+
+/// The pivots that trying one branch may take.
+const PROBE_PIVOTS: u32 = 100;
+/// Rows of balls that no current branch uses are dropped once there are this many.
+const IDLE_BALLS: usize = 50;
+
+pub(super) struct Phase2<'p> {
+    pub master: Master<'p>,
+    pub primal: Primal<'p>,
+}
+
+impl Phase2<'_> {
+    /// Solves the master and separates, until nothing is violated or the bound passes the cutoff.
+    pub fn settle(&mut self, search: &mut Search, separation: Separation) -> Flow<Point> {
+        loop {
+            let point = self.master.solve(search, None);
+            search.check()?;
+            if !point.is_optimal() || point.penalties.bound >= search.cutoff() {
+                return Ok(point);
+            }
+            let separable = separation == Separation::Every || !point.y.iter().copied().any(is_fractional);
+            let violated = separable && self.master.separate(search, &point);
+            if !violated || separation == Separation::Integer {
+                self.primal.after_round(search, &mut self.master.frame.near, &point.y, !violated);
+            }
+            if !violated {
+                return Ok(point);
+            }
+        }
+    }
+
+    /// Adds a round of {0,½}-cuts in place of the idle ones. Says whether it found any.
+    fn add_cuts(&mut self, search: &Search, point: &Point) -> bool {
+        let Master { frame, model: Model::Chains(chains), .. } = &mut self.master else { return false };
+        search.control.timed(Work::Separation, || {
+            let basis = frame.lp.basis();
+            chains.purge_cuts(frame, &basis);
+            zero_half::separate(chains, frame, point) > 0
+        })
+    }
+
+    /// Rounds of {0,½}-cuts at the root, for as long as they pay.
+    pub fn cut_root(&mut self, search: &mut Search, mut point: Point, fixings: &mut Per<Site, Fixing>) -> Flow<Point> {
+        let problem = self.master.problem();
+        let mut bounds = vec![point.penalties.bound];
+        while search.options.zero_half_cuts && point.is_optimal() && self.add_cuts(search, &point) {
+            point = self.settle(search, Separation::Every)?;
+            let bound = point.penalties.bound;
+            search.raise(bound);
+            if search.options.reduced_cost_fixing {
+                point.penalties.fix(fixings, search.cutoff());
+                self.master.fix(fixings);
+            }
+            search.report(Snapshot { problem, fixings: Some(fixings), y: Some(&point.y) })?;
+            bounds.push(bound);
+            if let [.., earlier, _, _, _] = bounds[..] {
+                let scale = (search.upper() - bound).min(bound - bounds[0]);
+                if bound - earlier <= 0.1 * scale || bounds.len() > 100 {
+                    break;
+                }
+            }
+        }
+        Ok(point)
+    }
+
+    fn impose(&mut self, restriction: &Restriction) {
+        self.master.fix(&restriction.fixings);
+        let Master { frame, balls, .. } = &mut self.master;
+        for &ball in &restriction.served {
+            balls.entry(ball).or_insert_with(|| ball_row(frame, ball));
+        }
+        for (ball, &row) in balls.iter() {
+            frame.lp.set_side(row, if restriction.served.contains(ball) { Side::AtLeast(1.0) } else { Side::Free });
+        }
+    }
+}
+
+fn ball_row(frame: &mut Frame, ball: Ball) -> crate::lp::RowId {
+    let entries = frame.ones(ball.client, 0..ball.size).collect();
+    frame.lp.add_row(Side::Free, entries)
+}
+
+impl<'p> Relaxation<'p> for Phase2<'p> {
+    type Warm = Basis;
+
+    fn near(&mut self) -> &mut NearLists<'p> {
+        &mut self.master.frame.near
+    }
+
+    fn solve(&mut self, search: &mut Search, restriction: &Restriction, warm: Option<&Basis>) -> Flow<Relaxed<Basis>> {
+        self.impose(restriction);
+        if let Some(basis) = warm {
+            let Master { frame, balls, .. } = &mut self.master;
+            if balls.len() > restriction.served.len() + IDLE_BALLS {
+                let idle = balls.extract_if(|ball, _| !restriction.served.contains(ball));
+                frame.lp.delete_rows(idle.map(|(_, row)| row).collect());
+            }
+            search.control.timed(Work::Lp, || frame.lp.restore(basis));
+        }
+        let mut point = self.settle(search, search.options.separation)?;
+        for _ in 0..0usize {
+            if search.options.zero_half_cuts
+                && point.is_optimal()
+                && point.penalties.bound < search.cutoff()
+                && self.add_cuts(search, &point)
+            {
+                point = self.settle(search, search.options.separation)?;
+            }
+        }
+        Ok(Relaxed { penalties: point.penalties, y: point.y, warm: self.master.frame.lp.basis() })
+    }
+
+    fn probe(&mut self, search: &mut Search, restriction: &Restriction, warm: &Basis) -> f64 {
+        self.impose(restriction);
+        search.control.timed(Work::Lp, || self.master.frame.lp.restore(warm));
+        self.master.solve(search, Some(PROBE_PIVOTS)).penalties.bound
+    }
+}

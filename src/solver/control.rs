@@ -1,0 +1,153 @@
+//! What all threads of a solve share: the clock, the limits, the commands and the timers.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::Instant;
+
+use super::{Command, Event, Link, Options, Status, TimeSpent, memory};
+
+/// Seconds between readings of the process's memory.
+const MEMORY_INTERVAL: f64 = 0.02;
+
+/// A kind of work whose time is reported.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Work {
+    Lp,
+    Separation,
+    Ascent,
+    Heuristics,
+}
+
+struct State {
+    options: Options,
+    paused_seconds: f64,
+    memory_mib: Option<f64>,
+    memory_read_at: f64,
+}
+
+pub(super) struct Control {
+    link: Link,
+    state: Mutex<State>,
+    halt: OnceLock<Status>,
+    nanoseconds: [AtomicU64; 4],
+}
+
+impl Control {
+    pub fn new(options: &Options, link: Link) -> Self {
+        let state = State {
+            options: options.clone(),
+            paused_seconds: 0.0,
+            memory_mib: None,
+            memory_read_at: f64::NEG_INFINITY,
+        };
+        Self { link, state: Mutex::new(state), halt: OnceLock::new(), nanoseconds: Default::default() }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.link.started.elapsed().as_secs_f64()
+    }
+
+    /// The options, with any changes made since the solve began.
+    pub fn options(&self) -> Options {
+        self.state().options.clone()
+    }
+
+    pub fn memory_mib(&self) -> Option<f64> {
+        self.state().memory_mib
+    }
+
+    pub fn is_watched(&self) -> bool {
+        self.link.events.is_some()
+    }
+
+    pub fn send(&self, event: Event) {
+        if let Some(events) = &self.link.events {
+            // A watcher that has left does not concern the solve.
+            let _ = events.send(event);
+        }
+    }
+
+    /// The limit or command that ended the solve, if one has.
+    pub fn halt(&self) -> Option<Status> {
+        self.halt.get().copied()
+    }
+
+    /// Obeys waiting commands, and says whether to stop. Cheap enough to ask at every pivot.
+    /// During a pause, every thread that asks waits here.
+    pub fn halted(&self) -> bool {
+        if self.halt.get().is_some() {
+            return true;
+        }
+        let mut state = self.state();
+        self.obey_commands(&mut state);
+        let now = self.seconds();
+        if now - state.memory_read_at >= MEMORY_INTERVAL {
+            (state.memory_mib, state.memory_read_at) = (memory::resident_mib(), now);
+        }
+        if state.options.time_limit.is_some_and(|limit| now - state.paused_seconds >= limit) {
+            self.halt.get_or_init(|| Status::TimeLimit);
+        }
+        if state.options.memory_limit.zip(state.memory_mib).is_some_and(|(limit, used)| used >= limit) {
+            self.halt.get_or_init(|| Status::MemoryLimit);
+        }
+        self.halt.get().is_some()
+    }
+
+    fn obey_commands(&self, state: &mut State) {
+        let Some(commands) = &self.link.commands else { return };
+        let mut paused_at = None;
+        while let Some(command) = if paused_at.is_some() { commands.recv().ok() } else { commands.try_recv().ok() } {
+            let seconds = self.seconds();
+            match command {
+                Command::Pause if paused_at.is_none() => {
+                    paused_at = Some(seconds);
+                    self.send(Event::Paused { seconds });
+                }
+                Command::Pause => {}
+                Command::Resume => self.resume(state, paused_at.take()),
+                Command::Stop => {
+                    self.halt.get_or_init(|| Status::Interrupted);
+                    return;
+                }
+                Command::Set { key, value } => {
+                    if Options::spec(&key).is_ok_and(|spec| spec.live) && state.options.set(&key, &value).is_ok() {
+                        self.send(Event::OptionChanged { seconds, key, value });
+                    }
+                }
+            }
+        }
+        // Nobody is left to end a pause once the channel has closed.
+        self.resume(state, paused_at);
+    }
+
+    fn resume(&self, state: &mut State, paused_at: Option<f64>) {
+        if let Some(paused_at) = paused_at {
+            let seconds = self.seconds();
+            state.paused_seconds += seconds - paused_at;
+            self.send(Event::Resumed { seconds });
+        }
+    }
+
+    /// Does `work`, and counts its time as of this `kind`.
+    pub fn timed<T>(&self, kind: Work, work: impl FnOnce() -> T) -> T {
+        let (began, paused) = (Instant::now(), self.state().paused_seconds);
+        let result = work();
+        let seconds = began.elapsed().as_secs_f64() - (self.state().paused_seconds - paused);
+        self.nanoseconds[kind as usize].fetch_add((seconds * 1e9) as u64, Relaxed);
+        result
+    }
+
+    pub fn time_spent(&self) -> TimeSpent {
+        let seconds = |kind: Work| self.nanoseconds[kind as usize].load(Relaxed) as f64 / 1e9;
+        TimeSpent {
+            lp: seconds(Work::Lp),
+            separation: seconds(Work::Separation),
+            ascent: seconds(Work::Ascent),
+            heuristics: seconds(Work::Heuristics),
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Finding good solutions.
+
+mod layout;
+mod least;
+mod merge;
+mod start;
+mod swap;
+
+use rand::seq::IndexedRandom;
+pub(super) use start::{spread_sample, start};
+use swap::SwapSearch;
+
+use super::control::Work;
+use super::problem::{Client, Per, Problem, Site};
+use super::search::Search;
+
+/// The paper's rounding: the sites with the largest `y`. Without a count, those over one half.
+pub(super) fn largest(problem: &Problem, y: &Per<Site, f64>) -> Vec<Site> {
+    let Some(count) = problem.count else { return y.keys_where(|&y| y > 0.5).collect() };
+    let mut sites: Vec<Site> = y.keys().collect();
+    if count < sites.len() {
+        sites.select_nth_unstable_by(count, |&a, &b| y[b].total_cmp(&y[a]).then(a.cmp(&b)));
+    }
+    sites.truncate(count);
+    sites
+}
+
+/// Improves rough solutions of one problem, and offers the results to a search.
+pub(super) struct Improver<'p> {
+    swaps: SwapSearch<'p>,
+}
+
+impl<'p> Improver<'p> {
+    pub fn new(problem: &'p Problem<'p>) -> Self {
+        Self { swaps: SwapSearch::new(problem) }
+    }
+
+    /// Descends from `open`, and merges the result with the best solution. Says if that improved.
+    pub fn improve(&mut self, search: &mut Search, open: &[Site]) -> bool {
+        let (control, problem) = (search.control, self.swaps.layout.problem());
+        let stop = || control.halted();
+        control.timed(Work::Heuristics, || {
+            self.swaps.descend_from(open, &stop);
+            let (found, cost) = self.swaps.solution();
+            if let Some(best) = search.best_in(problem).filter(|_| cost.is_finite()) {
+                let (base, other) = if cost < search.upper() { (&found, &best) } else { (&best, &found) };
+                let merged = merge::merge(&mut self.swaps.layout.near, base, other);
+                if problem.mark(&merged) != problem.mark(base) {
+                    self.swaps.descend_from(&merged, &stop);
+                }
+            }
+            search.offer(problem, &found, cost) | self.offer(search)
+        })
+    }
+
+    /// Iterated local search from the best solution, around clients drawn from `clients`.
+    pub fn kick(&mut self, search: &mut Search, clients: &[Client], kicks: usize) -> bool {
+        let control = search.control;
+        let Some(best) = search.best_in(self.swaps.layout.problem()) else { return false };
+        control.timed(Work::Heuristics, || {
+            self.swaps.descend_from(&best, &|| control.halted());
+            self.kick_until(search, clients, kicks, &|| control.halted());
+            self.offer(search)
+        })
+    }
+
+    fn kick_until(&mut self, search: &mut Search, clients: &[Client], kicks: usize, stop: &dyn Fn() -> bool) {
+        for _ in (0..kicks).take_while(|_| !stop()) {
+            if let Some(&client) = clients.choose(&mut search.rng) {
+                self.swaps.kick(client, &mut search.rng, stop);
+            }
+        }
+    }
+
+    fn offer(&self, search: &mut Search) -> bool {
+        let (open, cost) = self.swaps.solution();
+        search.offer(self.swaps.layout.problem(), &open, cost)
+    }
+}

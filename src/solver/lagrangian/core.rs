@@ -1,0 +1,38 @@
+//! The core: the few sites worth stepping on while most are far from opening.
+
+use super::Ascent;
+use crate::solver::problem::{Key, Per, Site};
+use crate::solver::search::Search;
+
+/// The sites for the next round of steps.
+pub(super) fn choose(search: &Search, ascent: &Ascent) -> Vec<Site> {
+    let per_open = search.options.core_sites;
+    if per_open == 0 || ascent.problem.sites_per_open() <= 2 * per_open {
+        return ascent.problem.sites.keys().collect();
+    }
+    select(search, ascent, per_open, 1e-3)
+}
+
+/// The sites for a swap search.
+pub(super) fn promising(search: &Search, ascent: &Ascent) -> Vec<Site> {
+    select(search, ascent, 4usize, 0.02)
+}
+
+/// The best solution's sites, those whose average exceeds `idle`, and about `per_open` more for each
+/// that opens. The least penalties crowd into a few spots, so half are the best of their region.
+fn select(search: &Search, ascent: &Ascent, per_open: usize, idle: f64) -> Vec<Site> {
+    let (problem, penalties) = (&ascent.problem, &ascent.penalties.sites);
+    let mut chosen: Per<Site, bool> = ascent.y.map(|&y| y > idle);
+    search.best_in(problem).into_iter().flatten().for_each(|site| chosen[site] = true);
+    let half = (per_open * problem.sites.len() / problem.sites_per_open() / 2).max(16);
+    let mut others: Vec<Site> = chosen.keys_where(|&chosen| !chosen).collect();
+    let by_penalty = |a: &Site, b: &Site| penalties[*a].total_cmp(&penalties[*b]).then(a.cmp(b));
+    for region in others.chunks(others.len().div_ceil(half).max(1)) {
+        region.iter().copied().min_by(by_penalty).into_iter().for_each(|site| chosen[site] = true);
+    }
+    if half < others.len() {
+        others.select_nth_unstable_by(half, by_penalty);
+    }
+    others.iter().take(half).for_each(|&site| chosen[site] = true);
+    chosen.keys_where(|&chosen| chosen).collect()
+}

@@ -1,0 +1,101 @@
+//! One solve from end to end: threads, first and last events, and the outcome.
+
+use std::num::NonZero;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::control::Control;
+use super::problem::Problem;
+use super::progress::Snapshot;
+use super::search::{Flow, Search};
+use super::{Event, Link, Method, Options, Outcome, Phase, Status, benders, heuristics, memory};
+use crate::instance::{ClientId, Instance, InstanceError, SiteId};
+
+/// Opens `p` sites of `instance` at the least cost, and returns when that is proved or a limit or
+/// command ends the solve.
+///
+/// How the solve ended is the outcome's status, a panic inside it included. The only error is a
+/// `p` that the instance does not allow.
+pub fn solve(instance: &Instance, p: usize, options: &Options, link: Link) -> Result<Outcome, InstanceError> {
+    instance.check_p(p)?;
+    let control = Control::new(options, link);
+    let began = control.seconds();
+    control.send(Event::Started {
+        seconds: began,
+        instance: instance.name().to_owned(),
+        n: instance.client_count(),
+        m: instance.site_count(),
+        p,
+        options: options.values().map(|(key, value)| (key.to_owned(), value)).collect(),
+    });
+    let threads = NonZero::new(options.threads).or_else(|| std::thread::available_parallelism().ok());
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(1, NonZero::get)).stack_size(16 << 20).build();
+    let outcome = pool.map_err(|error| format!("cannot start the solver's threads: {error}")).and_then(|pool| {
+        catch_unwind(AssertUnwindSafe(|| pool.install(|| search(instance, p, &control)))).map_err(|panic| {
+            let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+            format!("the solver broke: {}", text.unwrap_or("no reason given"))
+        })
+    });
+    let mut outcome =
+        outcome.unwrap_or_else(|message| Outcome { message: Some(message), ..Outcome::empty(Status::Failed) });
+    outcome.total_s = control.seconds();
+    outcome.solve_s = outcome.total_s - began;
+    outcome.peak_mib = memory::peak_mib();
+    control.send(Event::Finished(outcome.clone()));
+    Ok(outcome)
+}
+
+fn search(instance: &Instance, p: usize, control: &Control) -> Outcome {
+    let problem = Problem::new(instance, p);
+    let mut search = Search::new(control, &problem);
+    search.enter(Phase::Start);
+    let began = control.seconds();
+    heuristics::start(&mut search, &problem);
+    search.progress.started_at = control.seconds();
+    let start_s = search.progress.started_at - began;
+    // The method ends only when the search is over, and the search knows why.
+    let _ = run_method(&mut search, problem);
+    if search.is_proved() && search.best().is_some() {
+        search.end_phase1();
+    }
+    let mut open_sites = search.best().unwrap_or_default().to_vec();
+    open_sites.sort_unstable();
+    search.progress.send_sites(control, Some(&open_sites));
+    let Progress { iterations, nodes, .. } = search.progress;
+    Outcome { phase1: search.phase1, iterations, nodes, start_s, ..conclude(instance, p, &search, open_sites) }
+}
+
+use super::progress::Progress;
+
+fn run_method(search: &mut Search, problem: Problem) -> Flow {
+    search.report(Snapshot::of(&problem))?;
+    match search.options.method {
+        Method::Benders => benders::solve(search, problem),
+    }
+}
+
+/// The status and the bounds, with the solution checked against the instance itself.
+fn conclude(instance: &Instance, p: usize, search: &Search, open_sites: Vec<SiteId>) -> Outcome {
+    let status = search.status().unwrap_or(Status::Failed);
+    if status == Status::Infeasible {
+        let all_open = instance.assign(&SiteId::all(instance.site_count()).collect::<Vec<_>>());
+        let unservable = ClientId::all(all_open.len()).filter(|client| all_open[client.index()].is_none());
+        return Outcome { unservable: unservable.collect(), ..Outcome::empty(status) };
+    }
+    if open_sites.is_empty() {
+        return Outcome { lower_bound: Some(search.rounded_lower()), ..Outcome::empty(status) };
+    }
+    let is_solution = open_sites.len() == p && open_sites.windows(2).all(|two| two[0] < two[1]);
+    match instance.objective(&open_sites) {
+        Some(cost) if is_solution && (cost - search.upper()).abs() <= 1e-9 * cost => Outcome {
+            objective: Some(cost),
+            lower_bound: Some(search.rounded_lower().min(cost)),
+            open_sites,
+            ..Outcome::empty(status)
+        },
+        cost => Outcome {
+            message: Some(format!("the solver's solution of cost {} does not check out: {cost:?}", search.upper())),
+            ..Outcome::empty(Status::Failed)
+        },
+    }
+}
