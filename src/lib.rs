@@ -7,6 +7,7 @@ pub mod instance;
 mod lp;
 mod report;
 pub mod solver;
+mod tui;
 
 #[doc(hidden)]
 pub use cli::main;

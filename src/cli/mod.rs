@@ -6,11 +6,13 @@ mod progress;
 mod run;
 mod signals;
 mod stop;
+mod watch;
+mod workbench;
 mod worker;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
 use exit::{Exit, Failure};
 
@@ -22,12 +24,16 @@ const EXIT_CODES: &str = "Exit codes: 0 success, 1 failure, 2 bad usage or input
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
+    #[command(flatten)]
+    workbench: workbench::Args,
 }
 
 #[derive(Debug, Subcommand)]
 enum Command {
     /// Run an experiment, or finish what is missing from it
     Run(run::Args),
+    /// Attach to running work, or replay finished work
+    Watch(watch::Args),
     /// Stop an experiment that runs in the background or under Slurm
     Stop(stop::Args),
     #[command(subcommand, hide = true)]
@@ -46,8 +52,9 @@ pub fn main() -> ExitCode {
 fn dispatch(cli: Cli) -> Result<Exit, Failure> {
     match cli.command {
         Some(Command::Run(args)) => run::run(args),
+        Some(Command::Watch(args)) => watch::run(args),
         Some(Command::Stop(args)) => stop::run(args),
         Some(Command::Worker(args)) => worker::run(args),
-        None => Ok(console::print(Cli::command().render_help()).map(|()| Exit::Usage)?),
+        None => workbench::run(cli.workbench),
     }
 }

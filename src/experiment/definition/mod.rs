@@ -108,7 +108,7 @@ impl Experiment {
             .map_err(|error| self.fault(span, format_args!("cannot read {}: {error}", path.display())))
     }
 
-    pub(super) fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         &self.text
     }
 

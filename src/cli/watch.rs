@@ -1,0 +1,124 @@
+//! `pmedian watch`: attaching to running work, or replaying finished work.
+
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use std::{fs, thread};
+
+use super::console;
+use super::exit::{Exit, Failure};
+use crate::experiment::{Error, OutputFolder, Run, RunFolder, RunResult, RunState, Survey};
+use crate::instance::formats::printable;
+use crate::report::numbers;
+use crate::solver::Event;
+use crate::solver::outcome::relative_gap;
+use crate::tui::{self, Appearance};
+
+/// The time between two plain lines on one run.
+const PACE: Duration = Duration::from_millis(500);
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {
+    /// An experiment's output folder, one run's folder, or a folder of those
+    #[arg(value_name = "OUTPUT_DIR", default_value = "output")]
+    folder: PathBuf,
+    #[command(flatten)]
+    appearance: Appearance,
+}
+
+pub(super) fn run(args: Args) -> Result<Exit, Failure> {
+    let mut surveys = find(&args.folder).map_err(Failure::usage)?;
+    if tui::has_terminal() {
+        sum_up(tui::watch(surveys.iter().map(|survey| survey.output().clone()).collect(), args.appearance)?);
+        return Ok(Exit::Success);
+    }
+    if surveys.iter().any(Survey::is_active) {
+        surveys.retain(Survey::is_active);
+    } else {
+        surveys.truncate(1);
+    }
+    narrate(surveys)
+}
+
+/// The work in `folder` or else in its sub-folders, the latest first.
+fn find(folder: &Path) -> Result<Vec<Survey>, Error> {
+    let survey = |path: &Path| Survey::of(OutputFolder::new(path));
+    survey(folder).map(|own| vec![own]).or_else(|error| {
+        let mut inner: Vec<_> =
+            fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+        inner.sort_by_cached_key(|path| Reverse(path.metadata().and_then(|facts| facts.modified()).ok()));
+        let may_hold_others = matches!(error, Error::Refused(_));
+        let found: Vec<_> = inner.iter().filter(|_| may_hold_others).filter_map(|path| survey(path).ok()).collect();
+        if found.is_empty() { Err(error) } else { Ok(found) }
+    })
+}
+
+/// Says how things stand, once the workbench's screen is gone.
+pub(super) fn sum_up(outputs: Vec<OutputFolder>) {
+    for survey in outputs.into_iter().filter_map(|output| Survey::of(output).ok()) {
+        let planned = || survey.runs().iter().filter(|run| !run.is_rerun);
+        let done = planned().filter(|run| run.state.result().is_some_and(RunResult::is_final)).count();
+        let (path, count) = (survey.output().path().display(), planned().count());
+        let summary = match survey.heading() {
+            _ if survey.is_active() => {
+                format!("{done} of {count} runs done, and still solving: `pmedian watch {path}` reattaches")
+            }
+            Some(_) => {
+                format!("{done} of {count} runs done: see {}", survey.output().file(OutputFolder::RESULTS).display())
+            }
+            None => planned().map(ending).collect(),
+        };
+        // The terminal may have hung up.
+        let _ = console::print(format_args!("{}\n", printable(&summary)));
+    }
+}
+
+/// Follows the work in plain lines, until it ends or nobody reads them.
+pub(super) fn narrate(mut surveys: Vec<Survey>) -> Result<Exit, Failure> {
+    let (mut followed, mut told) = (HashMap::new(), HashSet::<RunFolder>::new());
+    loop {
+        surveys.iter_mut().try_for_each(|survey| survey.refresh().map(drop))?;
+        for run in surveys.iter().flat_map(Survey::runs) {
+            let line = match run.state {
+                RunState::Pending => None,
+                RunState::Running => {
+                    told.remove(&run.folder);
+                    let (events, _) = followed.entry(run.folder.clone()).or_insert_with(|| run.folder.attach());
+                    events.try_iter().filter_map(|event| progress(run, &event)).last()
+                }
+                RunState::Finished(_) | RunState::Dead => {
+                    followed.remove(&run.folder);
+                    told.insert(run.folder.clone()).then(|| ending(run))
+                }
+            };
+            if line.is_some_and(|line| writeln!(io::stdout(), "{}", printable(&line)).is_err()) {
+                return Ok(Exit::Success);
+            }
+        }
+        if !surveys.iter().any(Survey::is_active) {
+            return Ok(Exit::Success);
+        }
+        thread::sleep(PACE);
+    }
+}
+
+fn progress(run: &Run, event: &Event) -> Option<String> {
+    let Event::Iteration(now) = event else { return None };
+    Some(line(run, now.phase.name(), [Some(now.lower_bound), now.upper_bound], now.seconds))
+}
+
+fn ending(run: &Run) -> String {
+    let Some(result) = run.state.result() else { return format!("{}: {}", run.spec.title(), run.state.name()) };
+    let cause = result.message.as_ref().map(|message| format!(", {message}")).unwrap_or_default();
+    line(run, result.status.name(), [result.lower_bound, result.objective], result.total_s) + &cause
+}
+
+fn line(run: &Run, state: &str, [lower, upper]: [Option<f64>; 2], seconds: f64) -> String {
+    let bound = |name, value: Option<f64>| value.map(|value| format!(", {name} {}", numbers::cost(value)));
+    let gap =
+        lower.zip(upper).map(|(lower, upper)| format!(", gap {} %", numbers::percent(relative_gap(lower, upper))));
+    let figures: String = [bound("LB", lower), bound("UB", upper), gap].into_iter().flatten().collect();
+    format!("{}: {state}{figures}, {} s", run.spec.title(), numbers::seconds(seconds))
+}

@@ -1,0 +1,79 @@
+//! `pmedian [DIR]`: the workbench, on a folder of experiments.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::anyhow;
+
+use super::exit::{Exit, Failure};
+use super::{console, watch};
+use crate::experiment::{Experiment, Survey, launch};
+use crate::instance::formats::printable;
+use crate::tui::{self, Appearance};
+
+const DEFAULT_FOLDER: &str = "experiments";
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {
+    /// The folder of experiments to open in the workbench [default: experiments]
+    #[arg(value_name = "DIR")]
+    folder: Option<PathBuf>,
+    /// Open with this experiment solving, or replaying if it has finished
+    #[arg(long, value_name = "EXPERIMENT.toml")]
+    launch: Option<PathBuf>,
+    #[command(flatten)]
+    appearance: Appearance,
+}
+
+pub(super) fn run(args: Args) -> Result<Exit, Failure> {
+    let experiment = args.launch.as_deref().map(Experiment::load).transpose().map_err(Failure::usage)?;
+    let beside =
+        args.launch.as_deref().and_then(Path::parent).map(|up| if up == Path::new("") { Path::new(".") } else { up });
+    let folder = args.folder.as_deref().or(beside).unwrap_or(Path::new(DEFAULT_FOLDER));
+    if args.folder.is_some() && !folder.is_dir() {
+        return Err(Failure::usage(anyhow!("{}", misuse(folder))));
+    }
+    if tui::has_terminal() {
+        watch::sum_up(tui::browse(folder, args.launch.as_deref(), args.appearance)?);
+        return Ok(Exit::Success);
+    }
+    let Some(experiment) = experiment else { return list(folder) };
+    let mut survey = Survey::new(experiment.default_output());
+    survey.refresh()?;
+    if !survey.is_launched() {
+        launch::detach(&experiment, survey.output(), false).map_err(Failure::usage)?;
+    }
+    watch::narrate(vec![survey])
+}
+
+/// What was probably meant by something that is no folder.
+fn misuse(given: &Path) -> String {
+    let path = given.display();
+    match given.extension() {
+        _ if !given.exists() => format!("`{path}` is neither a command nor a folder: see `pmedian --help`"),
+        Some(extension) if extension == "toml" => format!("{path} is a file: try `pmedian --launch {path}`"),
+        _ => format!("{path} is a file, not a folder of experiments: try `pmedian solve {path} --tui`"),
+    }
+}
+
+/// Stands in for the workbench where there is no terminal.
+fn list(folder: &Path) -> Result<Exit, Failure> {
+    let files = tui::experiment_files(folder, None);
+    if files.is_empty() {
+        return Err(Failure::usage(anyhow!("there is no TOML file in {}: see `pmedian --help`", folder.display())));
+    }
+    for file in files {
+        let about = Experiment::load(&file).map_or_else(
+            |fault| {
+                format!(
+                    "error{}: {}",
+                    fault.line.map(|line| format!(" on line {line}")).unwrap_or_default(),
+                    fault.message
+                )
+            },
+            |experiment| experiment.description.split_whitespace().collect::<Vec<_>>().join(" "),
+        );
+        console::print(format_args!("{}\t{}\n", printable(&file.to_string_lossy()), printable(&about)))?;
+    }
+    console::note("The workbench needs a terminal (over SSH, `ssh -t`). `pmedian run FILE` works without one.");
+    Ok(Exit::Success)
+}

@@ -1,0 +1,62 @@
+//! The terminal workbench.
+//!
+//! `event_loop` hands keys and events to `state`, has `view` draw that state, and lets `terminal`
+//! send what changed. `keys` says what each key means.
+
+mod appearance;
+mod event_loop;
+mod keys;
+mod state;
+mod terminal;
+mod text;
+mod view;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, Sender};
+
+pub(crate) use appearance::Appearance;
+pub(crate) use state::experiment_files;
+use state::{App, Feed, Opening, Shelf};
+pub(crate) use terminal::has_terminal;
+
+use crate::experiment::{OutputFolder, RunSpec};
+use crate::instance::Instance;
+use crate::solver::{Command, Event};
+
+/// Opens the workbench on the experiments in `folder`, with `launch` solving or replaying. Returns
+/// the output folders that are worth a word once the screen is gone.
+pub(crate) fn browse(folder: &Path, launch: Option<&Path>, appearance: Appearance) -> io::Result<Vec<OutputFolder>> {
+    let opening = launch.map_or(Opening::Browse, |file| Opening::Launch(file.to_owned()));
+    show_shelf(Shelf::Files { folder: folder.to_owned(), extra: launch.map(PathBuf::from) }, opening, appearance)
+}
+
+/// Opens the workbench on these output folders, at the first in which something is running.
+pub(crate) fn watch(outputs: Vec<OutputFolder>, appearance: Appearance) -> io::Result<Vec<OutputFolder>> {
+    show_shelf(Shelf::Outputs(outputs), Opening::Watch, appearance)
+}
+
+fn show_shelf(shelf: Shelf, opening: Opening, appearance: Appearance) -> io::Result<Vec<OutputFolder>> {
+    let mut app = App::on_shelf(shelf, opening, appearance.detect());
+    event_loop::run(&mut app)?;
+    let open = app.open_entry().map(|entry| &entry.path);
+    let notable =
+        app.experiments.entries.iter().flatten().filter(|entry| entry.is_active() || Some(&entry.path) == open);
+    Ok(notable.filter_map(|entry| Some(entry.survey.as_ref()?.output().clone())).collect())
+}
+
+/// Shows one solve that runs in this process, until the user quits, the terminal hangs up or
+/// `SIGTERM` arrives. It then sends [`Command::Stop`] and returns with the terminal restored.
+pub(crate) fn show_solve(
+    spec: RunSpec,
+    instance: Arc<Instance>,
+    events: Receiver<Event>,
+    commands: Sender<Command>,
+    appearance: Appearance,
+) -> io::Result<()> {
+    let feed = Feed::new(events, commands, Duration::ZERO);
+    event_loop::run(&mut App::on_solve(spec, instance, feed, appearance.detect()))
+}

@@ -1,0 +1,141 @@
+//! What takes over the keyboard for a moment: the help, a line to type, or a question.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use crossterm::event::{Event, KeyCode, KeyEvent};
+use tui_input::Input;
+use tui_input::backend::crossterm::EventHandler;
+
+use super::form::Field;
+use super::list::Cursor;
+use super::{App, Notice, saving};
+use crate::experiment::{iterations_csv, write_atomically};
+use crate::solver::{Command, Value};
+use crate::tui::keys::{self, Action, Key};
+use crate::tui::text;
+
+#[derive(Debug)]
+pub(in crate::tui) enum Dialog {
+    Help(Cursor),
+    Prompt { label: String, input: Input, purpose: Purpose },
+    Question { text: String, deed: Deed },
+}
+
+/// What a typed line is for.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::tui) enum Purpose {
+    Filter,
+    Value(Field),
+    ExportResults,
+    ExportIterations,
+    SaveSettings,
+}
+
+/// What a question guards.
+#[derive(Debug)]
+pub(in crate::tui) enum Deed {
+    StopRun,
+    StopExperiment,
+    Relaunch,
+    Write { path: PathBuf, content: Vec<u8>, what: String },
+}
+
+impl App {
+    pub(super) fn prompt(&mut self, label: impl Into<String>, start: impl Into<String>, purpose: Purpose) {
+        self.dialog = Some(Dialog::Prompt { label: label.into(), input: Input::new(start.into()), purpose });
+    }
+
+    pub(super) fn ask(&mut self, text: impl Into<String>, deed: Deed) {
+        self.dialog = Some(Dialog::Question { text: text.into(), deed });
+    }
+
+    /// Gives a key to the dialog, which stays open only if it is put back.
+    pub(super) fn answer(&mut self, dialog: Dialog, key: KeyEvent) -> Result<()> {
+        match (dialog, key.code) {
+            (Dialog::Help(mut cursor), _) => {
+                if let Some(Action::Move(motion)) = keys::action(self.screen, Key::of(key)) {
+                    cursor.scroll(motion);
+                    self.dialog = Some(Dialog::Help(cursor));
+                }
+            }
+            (Dialog::Question { deed, .. }, KeyCode::Char('y' | 'Y') | KeyCode::Enter) => self.commit(deed)?,
+            (Dialog::Question { .. }, _) => {}
+            (Dialog::Prompt { purpose, .. }, KeyCode::Esc) => self.preview(purpose, ""),
+            (Dialog::Prompt { label, input, purpose }, KeyCode::Enter) => {
+                // What was typed stays, to be put right.
+                let submitted = self.submit(purpose, input.value().trim());
+                submitted.inspect_err(|_| self.dialog = Some(Dialog::Prompt { label, input, purpose }))?;
+            }
+            (Dialog::Prompt { label, mut input, purpose }, _) => {
+                input.handle_event(&Event::Key(key));
+                self.preview(purpose, input.value());
+                self.dialog = Some(Dialog::Prompt { label, input, purpose });
+            }
+        }
+        Ok(())
+    }
+
+    /// A filter works as it is typed.
+    fn preview(&mut self, purpose: Purpose, typed: &str) {
+        if let (Purpose::Filter, Some((filter, cursor))) = (purpose, self.list()) {
+            typed.clone_into(&mut filter.0);
+            cursor.select(0);
+        }
+    }
+
+    fn submit(&mut self, purpose: Purpose, typed: &str) -> Result<()> {
+        let path = match (typed.strip_prefix("~/"), std::env::home_dir()) {
+            (Some(rest), Some(home)) => home.join(rest),
+            _ => PathBuf::from(typed),
+        };
+        let (content, what) = match purpose {
+            _ if typed.is_empty() => return Ok(()),
+            Purpose::Filter => return Ok(()),
+            Purpose::Value(field) => return Ok(self.form.set(field, &Value::parse(typed))?),
+            Purpose::ExportResults => {
+                (self.results.csv(&self.session), text::counted(self.results.rows(&self.session).len(), "run"))
+            }
+            Purpose::ExportIterations => {
+                let iterations = self.session.current_feed().map_or(&[][..], |feed| &feed.history.iterations);
+                (iterations_csv(iterations), text::counted(iterations.len(), "iteration"))
+            }
+            Purpose::SaveSettings => {
+                let text = saving::standalone(&path, &self.run()?.spec, &self.form.draft)?;
+                (text.into_bytes(), "the settings".to_owned())
+            }
+        };
+        if path.is_dir() {
+            bail!("{} is a folder", path.display());
+        }
+        if path.exists() {
+            self.ask(format!("Replace {}?", path.display()), Deed::Write { path, content, what });
+            return Ok(());
+        }
+        self.commit(Deed::Write { path, content, what })
+    }
+
+    fn commit(&mut self, deed: Deed) -> Result<()> {
+        match deed {
+            Deed::StopRun => self.session.command(Command::Stop),
+            Deed::StopExperiment => self.stop_experiment(),
+            Deed::Relaunch => self.launch(true),
+            Deed::Write { path, content, what } => {
+                replace(&path, &content)?;
+                self.errands.reread();
+                self.notice = Some(Notice::Done(format!("Wrote {what} to {}", path.display())));
+                Ok(())
+            }
+        }
+    }
+}
+
+/// Writes a file in one step. A link still leads to it afterwards, and its permissions stay.
+fn replace(path: &Path, content: &[u8]) -> Result<()> {
+    let Ok(old) = path.metadata() else { return Ok(write_atomically(path, content)?) };
+    if !old.is_file() || old.permissions().readonly() {
+        bail!("{} is not a file that may be replaced", path.display());
+    }
+    write_atomically(&path.canonicalize()?, content)?;
+    Ok(std::fs::set_permissions(path, old.permissions())?)
+}

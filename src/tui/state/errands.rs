@@ -1,0 +1,120 @@
+//! Work that is done off the drawing thread, and the news that comes of it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
+
+use super::catalog::{Definition, Entry, Scanner, Shelf};
+use super::feed::Feed;
+use super::map::Ground;
+use crate::experiment::{OutputFolder, RunFolder, RunSpec, launch};
+use crate::instance::Instance;
+use crate::solver::{self, Link, Options};
+
+/// The least rest between two looks at the disk while something runs, and while nothing does.
+const RESTS: (Duration, Duration) = (Duration::from_millis(300), Duration::from_secs(1));
+/// A look is followed by a rest at least this many times as long, up to [`LONGEST_REST`].
+const REST_RATIO: u32 = 300;
+const LONGEST_REST: Duration = Duration::from_secs(5);
+
+#[derive(Debug)]
+pub(in crate::tui) enum News {
+    Catalog(Vec<Entry>),
+    /// The launch of the entry at this path is under way, or was refused.
+    Launched(PathBuf, Result<(), String>),
+    /// The second run is a rerun of the first.
+    Reran(RunFolder, RunFolder),
+    /// The instance with this fingerprint was read.
+    Read(String, Result<Ground, String>),
+}
+
+/// A request to look at the disk now.
+enum Nudge {
+    /// A file may have changed within one tick of its clock.
+    Reread,
+    /// This news is passed on after the look, so that the catalog never lags behind it.
+    Announce(Option<News>),
+}
+
+pub(in crate::tui) struct Errands {
+    pub(in crate::tui) news: Receiver<News>,
+    tell: Sender<News>,
+    nudge: Sender<Nudge>,
+    /// The threads that must not be cut short.
+    unfinished: Vec<JoinHandle<()>>,
+}
+
+impl Errands {
+    pub(super) fn new(shelf: Option<Shelf>) -> Self {
+        let ((tell, news), (nudge, nudges)) = (unbounded(), unbounded());
+        if let Some(shelf) = shelf {
+            let tell = tell.clone();
+            thread::spawn(move || keep_scanning(Scanner::new(shelf), &nudges, &tell));
+        }
+        Self { news, tell, nudge, unfinished: Vec::new() }
+    }
+
+    pub(super) fn reread(&self) {
+        let _ = self.nudge.send(Nudge::Reread);
+    }
+
+    pub(super) fn announce(&self, news: Option<News>) {
+        let _ = self.nudge.send(Nudge::Announce(news));
+    }
+
+    pub(super) fn launch(&mut self, path: PathBuf, definition: Arc<Definition>, output: OutputFolder, is_afresh: bool) {
+        let nudge = self.nudge.clone();
+        self.unfinished.push(thread::spawn(move || {
+            let launched =
+                launch::detach(&definition.experiment, &output, is_afresh).map_err(|error| error.to_string());
+            let _ = nudge.send(Nudge::Announce(Some(News::Launched(path, launched))));
+        }));
+    }
+
+    pub(super) fn read_instance(&self, spec: RunSpec) {
+        let tell = self.tell.clone();
+        thread::spawn(move || {
+            let ground = spec.load_instance().map(|instance| Ground::new(Arc::new(instance)));
+            let _ = tell.send(News::Read(spec.fingerprint, ground.map_err(|error| error.to_string())));
+        });
+    }
+
+    /// Starts a solve in this process.
+    pub(super) fn solve(&mut self, instance: Arc<Instance>, p: usize, options: Options) -> Feed {
+        let ((event_sender, events), (commands, command_receiver)) = (unbounded(), unbounded());
+        let link = Link { events: Some(event_sender), commands: Some(command_receiver), ..Link::default() };
+        self.unfinished.push(thread::spawn(move || drop(solver::solve(&instance, p, &options, link))));
+        Feed::new(events, commands, Duration::ZERO)
+    }
+
+    /// Waits for launches to be handed over, and for solves that were told to stop.
+    pub(super) fn finish(&mut self) {
+        self.unfinished.drain(..).for_each(|thread| drop(thread.join()));
+    }
+}
+
+fn keep_scanning(mut scanner: Scanner, nudges: &Receiver<Nudge>, tell: &Sender<News>) {
+    let mut nudge = Some(Nudge::Reread);
+    let mut is_active = false;
+    loop {
+        let (began, is_thorough) = (Instant::now(), matches!(nudge, Some(Nudge::Reread)));
+        let changed = scanner.scan(is_thorough) || is_thorough;
+        if changed {
+            let entries = scanner.entries();
+            is_active = entries.iter().any(Entry::is_active);
+            let _ = tell.send(News::Catalog(entries));
+        }
+        let least = if is_active || nudge.is_some() { RESTS.0 } else { RESTS.1 };
+        let rest = if changed { least } else { (began.elapsed() * REST_RATIO).clamp(least, LONGEST_REST) };
+        if let Some(Nudge::Announce(Some(news))) = nudge {
+            let _ = tell.send(news);
+        }
+        nudge = match nudges.recv_timeout(rest) {
+            Err(RecvTimeoutError::Disconnected) => return,
+            received => received.ok(),
+        };
+    }
+}

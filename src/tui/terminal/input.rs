@@ -1,0 +1,97 @@
+//! Keys, signals and the hang-up, gathered on one channel.
+
+use std::time::Duration;
+use std::{io, thread};
+
+use crossbeam_channel::{Receiver, Sender, unbounded};
+use crossterm::event::{self, Event, KeyEvent, KeyEventKind};
+use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+use signal_hook::iterator::{Handle, Signals};
+
+/// Something from outside.
+#[derive(Debug)]
+pub(in crate::tui) enum Input {
+    /// Every key typed so far. No more are read until [`Inputs::read_on`], so that an editor
+    /// started by one of them has the keyboard to itself.
+    Keys(Vec<KeyEvent>),
+    /// The screen's size changed, or another program may have written on it.
+    Disturbed,
+    /// `SIGTSTP`.
+    Suspend,
+    /// `SIGINT` or `SIGQUIT`, which may have been meant for the editor.
+    Interrupt,
+    /// `SIGTERM`, or the terminal is gone.
+    End,
+}
+
+/// The threads that listen.
+pub(in crate::tui) struct Inputs {
+    pub(in crate::tui) channel: Receiver<Input>,
+    read_on: Sender<()>,
+    signals: Handle,
+}
+
+impl Inputs {
+    /// Signals are caught from now on; keys wait for the first [`Self::read_on`].
+    pub(in crate::tui) fn listen() -> io::Result<Self> {
+        let (sender, channel) = unbounded();
+        let (read_on, permits) = unbounded();
+        let signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT])?;
+        let inputs = Self { channel, read_on, signals: signals.handle() };
+        let (for_signals, for_hang_up) = (sender.clone(), sender.clone());
+        thread::Builder::new().name("signals".into()).spawn(move || forward_signals(signals, &for_signals))?;
+        thread::Builder::new().name("hang-up".into()).spawn(move || await_hang_up(&for_hang_up))?;
+        thread::Builder::new().name("keys".into()).spawn(move || {
+            while permits.recv().is_ok() {
+                let _ = sender.send(read_keys(&sender).map_or(Input::End, Input::Keys));
+            }
+        })?;
+        Ok(inputs)
+    }
+
+    pub(in crate::tui) fn read_on(&self) {
+        let _ = self.read_on.send(());
+    }
+}
+
+impl Drop for Inputs {
+    fn drop(&mut self) {
+        self.signals.close();
+    }
+}
+
+fn read_keys(sender: &Sender<Input>) -> io::Result<Vec<KeyEvent>> {
+    let mut keys = Vec::new();
+    while keys.is_empty() || event::poll(Duration::ZERO)? {
+        match event::read()? {
+            Event::Key(key) if key.kind != KeyEventKind::Release => keys.push(key),
+            Event::Resize(..) => drop(sender.send(Input::Disturbed)),
+            _ => {}
+        }
+    }
+    Ok(keys)
+}
+
+fn forward_signals(mut signals: Signals, sender: &Sender<Input>) {
+    for signal in &mut signals {
+        let _ = sender.send(match signal {
+            SIGTSTP => Input::Suspend,
+            SIGCONT => Input::Disturbed,
+            SIGINT | SIGQUIT => Input::Interrupt,
+            _ => Input::End,
+        });
+    }
+}
+
+/// `SIGHUP` does not reach every process on a terminal, and crossterm reads a dead one for ever,
+/// so the line itself is watched.
+fn await_hang_up(sender: &Sender<Input>) {
+    let mut line = libc::pollfd { fd: libc::STDIN_FILENO, events: 0, revents: 0 };
+    // SAFETY: the pointer is to one live `pollfd`, as the count says.
+    while unsafe { libc::poll(&mut line, 1, -1) } < 0 && io::Error::last_os_error().kind() == io::ErrorKind::Interrupted
+    {
+    }
+    if line.revents & (libc::POLLHUP | libc::POLLERR) != 0 {
+        let _ = sender.send(Input::End);
+    }
+}

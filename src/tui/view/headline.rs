@@ -1,0 +1,77 @@
+//! The two lines above Live, Map and Tune: which run this is, and how it stands.
+
+use ratatui::layout::Rect;
+
+use super::canvas::{Canvas, Piece, faint, piece, plain, row, width};
+use super::theme::Role;
+use super::words;
+use crate::experiment::Run;
+use crate::tui::state::{App, Moment, settings};
+use crate::tui::text::{self, or_unknown};
+
+/// Draws the lines at the top of `area`, and returns the rest of it.
+pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, moment: Moment<'_>) -> Rect {
+    let lines = Rect { x: area.x + area.width.min(1), width: area.width.saturating_sub(2), ..area };
+    let standing = standing(app, run, moment);
+    let mut title = title(app, run);
+    let trail = trail(moment);
+    let fits = |extra: &[Piece]| width(&title) + width(extra) + width(&standing) < lines.width.into();
+    title.extend(if fits(&trail) { trail } else { trail.into_iter().filter(|step| step.1 == Role::Accent).collect() });
+    canvas.write_ends(row(lines, 0), &title, &standing);
+
+    let memory = match moment.outcome {
+        Some(outcome) => outcome.peak_mib.map(|mib| ("peak memory ", mib)),
+        None => moment.iterations.last().and_then(|last| last.memory_mib).map(|mib| ("memory ", mib)),
+    };
+    let memory = memory.map(|(name, mib)| vec![faint(name), plain(text::memory(mib))]).unwrap_or_default();
+    canvas.write_ends(row(lines, 1), &bounds(run, moment), &memory);
+    Rect { y: area.y + area.height.min(2), height: area.height.saturating_sub(2), ..area }
+}
+
+fn title(app: &App, run: &Run) -> Vec<Piece> {
+    let method = settings::summary(&app.session.options(run));
+    let is_news = !run.spec.variant.is_empty() && !method.contains(&run.spec.variant) && run.spec.variant != "default";
+    let variant = if is_news { format!("  {}", run.spec.variant) } else { String::new() };
+    vec![piece(words::problem(&run.spec), Role::Strong), plain(format!("  {method}{variant}  "))]
+}
+
+/// The phases so far, the present one standing out.
+fn trail(moment: Moment<'_>) -> Vec<Piece> {
+    let mut phases: Vec<&str> = moment.phases.iter().map(|&(_, phase)| words::phase(phase)).collect();
+    phases.dedup();
+    let present = phases.pop_if(|_| moment.outcome.is_none()).map(|name| piece(name.to_uppercase(), Role::Accent));
+    let steps = phases.into_iter().map(faint).chain(present);
+    steps.flat_map(|step| [faint(" › "), step]).skip(1).collect()
+}
+
+fn standing(app: &App, run: &Run, moment: Moment<'_>) -> Vec<Piece> {
+    let viewing = match () {
+        () if app.is_frozen => "FROZEN  ",
+        () if app.session.feed(run).is_some_and(|feed| feed.is_loading) => "loading  ",
+        () if app.live.replay.is_some() => "replay  ",
+        () if app.live.selected.is_some() => "looking back  ",
+        () => "",
+    };
+    let is_ticking = moment.outcome.is_none() && viewing.is_empty();
+    let time = if is_ticking || moment.seconds >= 600.0 {
+        text::clock(moment.seconds)
+    } else {
+        text::seconds(moment.seconds) + " s"
+    };
+    vec![piece(viewing, Role::Warning), words::state(app.session.standing(run)), plain(format!("  {time}"))]
+}
+
+fn bounds(run: &Run, moment: Moment<'_>) -> Vec<Piece> {
+    let bounds = moment.bounds();
+    let message = moment.outcome.and_then(|outcome| outcome.message.as_ref());
+    let message = message.or(run.state.result().and_then(|result| result.message.as_ref()));
+    vec![
+        piece("LB ", Role::Lower),
+        piece(or_unknown(bounds.lower, text::cost), Role::Strong),
+        piece("   UB ", Role::Upper),
+        piece(or_unknown(bounds.upper, text::cost), Role::Strong),
+        faint("   gap "),
+        piece(or_unknown(bounds.gap(), |gap| text::percent(gap) + " %"), Role::Strong),
+        piece(message.map(|message| format!("   {message}")).unwrap_or_default(), Role::Bad),
+    ]
+}

@@ -1,0 +1,38 @@
+//! The Live screen: one solve, at a glance.
+
+mod gauges;
+mod iterations;
+
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::Rect;
+
+use super::canvas::{Canvas, stacked};
+use super::convergence::{self, Trace};
+use super::{comparison, headline};
+use crate::experiment::Run;
+use crate::tui::state::{App, Feed};
+
+pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, feed: &Feed) {
+    let (reach, focus) = (app.live.reach(feed), app.live.focus(feed));
+    let area = headline::draw(canvas, area, app, run, focus);
+
+    let is_comparing = app.session.is_comparing();
+    let legend = if is_comparing { comparison::height(&app.session).min(area.height / 3 + 1) } else { 0 };
+    let gauges = if area.height >= 36 { 9 } else { 7 };
+    // On a short screen the comparison takes the table's place, until the user scrolls.
+    let has_both = area.height >= legend + gauges + 15;
+    let has_table = !is_comparing || has_both || app.live.selected.is_some();
+    let legend = if has_table && !has_both { 0 } else { legend };
+    let table = if has_table { (area.height.saturating_sub(legend + gauges) * 2 / 5 + 1).max(5) } else { 1 };
+    let [charts, legend, gauges, table] =
+        stacked(area, [Fill(1), Length(legend.max(1)), Length(gauges), Length(table)]);
+
+    let own = Trace { moment: reach, extent: feed.now().seconds, place: None, is_alike: true };
+    let mut traces = if is_comparing { comparison::traces(&app.session, run) } else { Vec::new() };
+    let place = traces.pop().and_then(|trace| trace.place);
+    traces.push(Trace { place, ..own });
+    convergence::draw(canvas, charts, app, &traces, app.live.selected.map(|_| focus.seconds));
+    comparison::draw(canvas, legend, &app.session);
+    gauges::draw(canvas, gauges, focus, run.spec.m as u64);
+    iterations::draw(canvas, table, &app.live, reach.iterations);
+}

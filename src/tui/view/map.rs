@@ -1,0 +1,172 @@
+//! The Map screen: clients and sites where they lie, or a table of sites if they lie nowhere.
+
+use std::cmp::Reverse;
+
+use ratatui::layout::{Position, Rect};
+
+use super::canvas::{Canvas, Piece, faint, padded, piece, plain, row};
+use super::dots::Dots;
+use super::headline;
+use super::table::{self, Column};
+use super::theme::Role;
+use crate::experiment::Run;
+use crate::instance::SiteId;
+use crate::solver::Sites;
+use crate::tui::state::{App, Atlas, Feed, Ground, Map, SiteKind, Spot};
+use crate::tui::text;
+
+pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, feed: &Feed) {
+    let focus = app.live.focus(feed);
+    let area = headline::draw(canvas, area, app, run, focus);
+    let unknown = Sites::default();
+    let sites = focus.sites.unwrap_or(&unknown);
+    let ground = match &app.map.ground {
+        Some(Ok(ground)) => ground,
+        waiting => {
+            let inside = padded(canvas.panel(area, "Map", ""));
+            let cause = waiting.as_ref().and_then(|ground| ground.as_ref().err());
+            return canvas.excuse(inside, cause.map_or("reading the instance", String::as_str));
+        }
+    };
+    let size = format!("{}, {}", text::counted(run.spec.n, "client"), text::counted(run.spec.m, "site"));
+    let inside = match app.map.magnification() {
+        _ if ground.atlas.is_none() => canvas.panel(area, "Sites", &format!("no coordinates, {size}")),
+        1.0 => canvas.panel(area, "Map", &size),
+        zoom => canvas.panel(area, "Map", &format!("zoom ×{zoom:.1}, {size}")),
+    };
+    let field = Rect { height: inside.height.saturating_sub(1), ..inside };
+    let has_glyphs = match &ground.atlas {
+        Some(atlas) => draw_points(canvas, field, app, atlas, sites),
+        None => {
+            draw_table(canvas, field, &app.map, ground, sites);
+            true
+        }
+    };
+    let has_clients = ground.atlas.as_ref().is_some_and(|atlas| !atlas.clients.is_empty());
+    let mut legend = legend(&app.map, sites, ground.instance.site_count(), has_glyphs);
+    legend.extend(has_clients.then(|| plain("· client")));
+    canvas.write(padded(row(inside, field.height.into())), &legend);
+}
+
+fn look(kind: SiteKind) -> (char, &'static str, Role) {
+    match kind {
+        SiteKind::Open => ('●', "open", Role::Warning),
+        SiteKind::FixedOne => ('◆', "fixed 1", Role::Good),
+        SiteKind::Fractional => ('○', "fractional", Role::Series(4)),
+        SiteKind::Free => ('+', "free", Role::Lower),
+        SiteKind::FixedZero => ('·', "fixed 0", Role::Faint),
+    }
+}
+
+fn legend(map: &Map, sites: &Sites, site_count: usize, has_glyphs: bool) -> Vec<Piece> {
+    let entry = |kind: SiteKind| {
+        let (glyph, name, role) = look(kind);
+        let count = SiteId::all(site_count).filter(|&site| kind.holds(sites, site)).count();
+        let glyph = if has_glyphs && kind > SiteKind::Free { glyph } else { '⠶' };
+        let name = piece(
+            format!("{name} {}", text::short_count(count as u64)),
+            if map.layer == Some(kind) { Role::Selected } else { Role::Plain },
+        );
+        [piece(format!("{glyph} "), role), name, plain("  ")]
+    };
+    SiteKind::ALL.into_iter().flat_map(entry).collect()
+}
+
+/// The sites on the layer shown, with the kind to draw each as.
+fn shown<'a>(map: &Map, sites: &'a Sites, count: usize) -> impl Iterator<Item = (SiteId, SiteKind)> + 'a {
+    let layer = map.layer;
+    SiteId::all(count).filter_map(move |site| match layer {
+        Some(kind) => kind.holds(sites, site).then_some((site, kind)),
+        None => Some((site, SiteKind::of(sites, site))),
+    })
+}
+
+/// Draws the points, and says whether there was room to give the notable ones a symbol each.
+fn draw_points(canvas: &mut Canvas<'_>, area: Rect, app: &App, atlas: &Atlas, sites: &Sites) -> bool {
+    let mut dots = Dots::new(area);
+    let place = projection(&app.map, atlas, [dots.width(), dots.height()], app.cell_aspect);
+    let mut kinds: [Vec<(usize, usize)>; SiteKind::ALL.len()] = Default::default();
+    for (site, kind) in shown(&app.map, sites, atlas.sites.len()) {
+        kinds[kind as usize].extend(place(atlas.sites[site.index()]));
+    }
+    let mut order = SiteKind::ALL;
+    order.sort_unstable();
+    // The symbols go to the most notable kinds, for as long as they would leave the map readable.
+    let room = area.area() as usize / 5;
+    let from = |kind: SiteKind| kinds[kind as usize..].iter().map(Vec::len).sum::<usize>();
+    let is_apart = !atlas.clients.is_empty();
+    let has_glyph = |kind: SiteKind| from(kind) <= room && (kind > SiteKind::Free || is_apart);
+
+    let clients = atlas.clients.iter().filter(|_| app.map.layer.is_none());
+    clients.filter_map(|&spot| place(spot)).for_each(|(x, y)| dots.set(x, y, Role::Plain));
+    for kind in order.into_iter().filter(|&kind| !has_glyph(kind)) {
+        kinds[kind as usize].iter().for_each(|&(x, y)| dots.set(x, y, look(kind).2));
+    }
+    dots.draw(canvas);
+    for kind in order.into_iter().filter(|&kind| has_glyph(kind)) {
+        let (glyph, _, role) = look(kind);
+        for &(x, y) in &kinds[kind as usize] {
+            canvas.put(Position { x: area.x + (x / 2) as u16, y: area.y + (y / 4) as u16 }, glyph, role);
+        }
+    }
+    has_glyph(SiteKind::Open)
+}
+
+/// From a spot to its dot, if it is in view. A cell is `cell_aspect` times as tall as it is wide.
+fn projection(
+    map: &Map,
+    atlas: &Atlas,
+    size: [usize; 2],
+    cell_aspect: f64,
+) -> impl Fn(Spot) -> Option<(usize, usize)> + use<> {
+    let [width, height] = size.map(|side| side as f64);
+    let dot_height = cell_aspect / 2.0;
+    let fit = ((width - 1.0) / atlas.extent[0].max(1e-9)).min((height - 1.0) * dot_height / atlas.extent[1].max(1e-9));
+    let (scale, middle) = (fit * map.magnification(), map.middle);
+    move |[east, north]| {
+        let (x, y) =
+            (width / 2.0 + (east - middle[0]) * scale, height / 2.0 - (north - middle[1]) * scale / dot_height);
+        ((0.0..width).contains(&x) && (0.0..height).contains(&y)).then_some((x as usize, y as usize))
+    }
+}
+
+fn draw_table(canvas: &mut Canvas<'_>, area: Rect, map: &Map, ground: &Ground, sites: &Sites) {
+    let loads = ground.loads(sites);
+    let mut listed: Vec<_> = shown(map, sites, loads.len()).collect();
+    listed.sort_by_key(|&(site, kind)| (Reverse(kind.min(SiteKind::Open)), site));
+    let cells = |&(site, kind): &(SiteId, SiteKind)| {
+        let states = SiteKind::ALL.into_iter().filter(|kind| kind.holds(sites, site));
+        let states: Vec<_> =
+            states.filter(|&other| other != SiteKind::Free || kind == other).map(|kind| look(kind).1).collect();
+        let (load, (glyph, _, role)) = (loads[site.index()], look(kind));
+        let served = [text::count(load.clients), text::cost(load.weight), text::cost(load.cost)];
+        let served = served.map(|figure| if sites.open.contains(site) { plain(figure) } else { faint("") });
+        let own = [plain(ground.instance.site_label(site)), piece(format!("{glyph} {}", states.join(", ")), role)];
+        own.into_iter().chain(served).collect()
+    };
+    let rows: Vec<_> = listed[map.table.scrolled(listed.len(), table::capacity(area))].iter().map(cells).collect();
+    let columns = [
+        Column::text("site", 0).at_least(8),
+        Column::text("state", 0).at_least(20),
+        Column::number("clients", 1),
+        Column::number("weight", 2).at_least(10),
+        Column::number("cost", 1).at_least(12),
+    ];
+    table::draw(canvas, area, &columns, &rows, None);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_square_is_as_wide_as_it_is_tall_on_the_glass() {
+        let atlas = Atlas { sites: Vec::new(), clients: Vec::new(), extent: [1.0, 1.0] };
+        for cell_aspect in [2.0, 2.5] {
+            let place = projection(&Map::default(), &atlas, [400, 101], cell_aspect);
+            let ((left, bottom), (right, top)) = (place([-0.5, -0.5]).unwrap(), place([0.5, 0.5]).unwrap());
+            assert_eq!((top, bottom), (0, 100));
+            assert!(((right - left) as f64 / 2.0 - 25.0 * cell_aspect).abs() <= 0.5);
+        }
+    }
+}
