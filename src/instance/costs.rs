@@ -52,6 +52,9 @@ impl Geometry {
     }
 }
 
+/// A client, a site, and the cost between them.
+pub(crate) type Pair = (ClientId, SiteId, f64);
+
 /// The allowed pairs alone, each client's in order of site.
 #[derive(Clone, Debug)]
 pub(crate) struct Pairs {
@@ -61,13 +64,36 @@ pub(crate) struct Pairs {
 }
 
 impl Pairs {
-    /// `pairs` is in order of client and then of site.
-    pub(super) fn from_sorted(clients: usize, pairs: &[(ClientId, SiteId, f64)]) -> Self {
-        Self {
-            starts: (0..=clients).map(|client| pairs.partition_point(|pair| pair.0.index() < client)).collect(),
-            sites: pairs.iter().map(|pair| pair.1).collect(),
-            costs: pairs.iter().map(|pair| pair.2).collect(),
+    /// Sorts by counting, given each client's number of pairs. The error is a pair with two costs.
+    fn collect(counts: Vec<usize>, pairs: impl Iterator<Item = Pair>) -> Result<Self, (ClientId, SiteId)> {
+        let mut ends = counts;
+        let total = ends.iter_mut().fold(0, |start, slot| start + std::mem::replace(slot, start));
+        let (mut sites, mut costs) = (vec![SiteId::new(0); total], vec![0.0; total]);
+        for (client, site, cost) in pairs {
+            let at = &mut ends[client.index()];
+            (sites[*at], costs[*at]) = (site, cost);
+            *at += 1;
         }
+        // Each row is put in order and moved down over the repeats and the forbidden pairs.
+        let (mut starts, mut row, mut start, mut kept) = (vec![0], Vec::new(), 0, 0);
+        for (client, end) in ClientId::all(ends.len()).zip(ends) {
+            row.clear();
+            row.extend((start..end).map(|at| (sites[at], costs[at])));
+            row.sort_unstable_by_key(|&(site, _)| site);
+            row.dedup();
+            if let Some(twice) = row.windows(2).find(|two| two[0].0 == two[1].0) {
+                return Err((client, twice[0].0));
+            }
+            for &pair in row.iter().filter(|(_, cost)| cost.is_finite()) {
+                (sites[kept], costs[kept]) = pair;
+                kept += 1;
+            }
+            starts.push(kept);
+            start = end;
+        }
+        sites.truncate(kept);
+        costs.truncate(kept);
+        Ok(Self { starts, sites, costs })
     }
 
     pub(crate) fn row(&self, client: ClientId) -> (&[SiteId], &[f64]) {
@@ -88,6 +114,36 @@ pub(crate) enum Costs {
 }
 
 impl Costs {
+    /// Stores `pairs`, of which each client has as many as `counts` says: as a matrix if there
+    /// are enough to fill one. The error is a pair with two costs.
+    pub(super) fn from_pairs(
+        counts: Vec<usize>,
+        sites: usize,
+        pairs: impl Iterator<Item = Pair>,
+    ) -> Result<Self, (ClientId, SiteId)> {
+        if counts.iter().any(|&count| count < sites) {
+            return Pairs::collect(counts, pairs).map(Self::Pairs);
+        }
+        let mut values = vec![f64::NAN; counts.len() * sites];
+        for (client, site, cost) in pairs {
+            let earlier = std::mem::replace(&mut values[client.index() * sites + site.index()], cost);
+            if !earlier.is_nan() && earlier != cost {
+                return Err((client, site));
+            }
+        }
+        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
+        Ok(Self::Matrix { sites, values })
+    }
+
+    /// The number of costs that are stored and finite.
+    pub(super) fn stored_pairs(&self) -> usize {
+        match self {
+            Self::Points(_) => 0,
+            Self::Matrix { values, .. } => values.iter().filter(|value| value.is_finite()).count(),
+            Self::Pairs(pairs) => pairs.costs.len(),
+        }
+    }
+
     #[inline]
     pub(crate) fn get(&self, client: ClientId, site: SiteId) -> f64 {
         match self {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::costs::{Costs, Geometry, Pairs};
+use super::costs::{Costs, Geometry, Pair};
 use super::ids::Labels;
 use super::{ClientId, Edge, InstanceError, Metric, Point, SiteId, graph};
 
@@ -52,27 +52,37 @@ impl Instance {
         Ok(Self::new(clients, sites, Costs::Matrix { sites, values: costs }, "matrix"))
     }
 
-    /// The allowed pairs with their costs, in any order. Every other pair is forbidden.
+    /// The allowed pairs with their costs, in any order. Every other pair is forbidden, and so is
+    /// one whose cost is infinity.
     pub fn from_pairs(
         clients: usize,
         sites: usize,
-        mut pairs: Vec<(ClientId, SiteId, f64)>,
+        pairs: Vec<(ClientId, SiteId, f64)>,
+    ) -> Result<Self, InstanceError> {
+        Self::from_pair_source(clients, sites, pairs.iter().copied())
+    }
+
+    /// As [`Instance::from_pairs`], going through the pairs twice rather than holding them.
+    pub(super) fn from_pair_source(
+        clients: usize,
+        sites: usize,
+        pairs: impl Iterator<Item = Pair> + Clone,
     ) -> Result<Self, InstanceError> {
         check_size(clients, sites)?;
-        for (client, site, cost) in &mut pairs {
+        let mut counts = vec![0; clients];
+        for (client, site, cost) in pairs.clone() {
             check_position("client", client.index(), clients)?;
             check_position("site", site.index(), sites)?;
-            *cost = check_cost(*cost, client.index(), site.index())?;
+            if cost != f64::INFINITY {
+                check_cost(cost, client.index(), site.index())?;
+            }
+            counts[client.index()] += 1;
         }
-        pairs.sort_unstable_by_key(|&(client, site, _)| (client, site));
-        pairs.dedup();
-        if let Some(twice) = pairs.windows(2).find(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1)) {
-            return Err(InstanceError::ConflictingPair {
-                client: twice[0].0.index() + 1,
-                site: twice[0].1.index() + 1,
-            });
-        }
-        Ok(Self::new(clients, sites, Costs::Pairs(Pairs::from_sorted(clients, &pairs)), "table"))
+        let costs =
+            Costs::from_pairs(counts, sites, pairs.map(|(client, site, cost)| (client, site, cost.abs()))).map_err(
+                |(client, site)| InstanceError::ConflictingPair { client: client.index() + 1, site: site.index() + 1 },
+            )?;
+        Ok(Self::new(clients, sites, costs, "table"))
     }
 
     /// Every node is a client and a site, and costs are shortest paths. A repeated edge takes its

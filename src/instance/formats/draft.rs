@@ -1,7 +1,8 @@
 //! What every reader makes: an instance that side files and flags have yet to complete.
 
-use super::Distance;
-use super::message::{InputError, Result};
+use super::ids::IdIndex;
+use super::message::{InputError, Result, counted};
+use super::{Distance, InputSpec, Loaded};
 use crate::instance::{Instance, Metric, Point, Rounding};
 
 /// What coordinates mean.
@@ -37,12 +38,56 @@ impl Space {
     pub fn is_spherical(self) -> bool {
         matches!(self, Self::Globe | Self::TsplibGeo)
     }
+
+    pub fn units(self) -> &'static str {
+        match self {
+            Self::Globe => "degrees of latitude and longitude",
+            Self::TsplibGeo => "TSPLIB's degrees and minutes",
+            _ => "planar x and y",
+        }
+    }
 }
 
 /// A point written in degrees and minutes, in degrees.
-pub(crate) fn from_minutes(point: Point) -> Point {
+fn from_minutes(point: Point) -> Point {
     let degrees = |value: f64| value.trunc() + value.fract() * 5.0 / 3.0;
     Point { x: degrees(point.x), y: degrees(point.y) }
+}
+
+/// Points that take no part in the costs.
+#[derive(Clone, Debug)]
+pub(super) struct Located {
+    pub points: Vec<Point>,
+    pub is_spherical: bool,
+}
+
+/// Where to draw the clients and the sites.
+#[derive(Debug)]
+pub(crate) struct Map {
+    pub clients: Vec<Point>,
+    pub sites: Vec<Point>,
+    /// Whether the points are degrees of longitude and latitude.
+    pub is_spherical: bool,
+}
+
+impl Loaded {
+    /// The instance's own coordinates, or those that both its side files give.
+    pub(crate) fn map(&self) -> Option<Map> {
+        if let Some(geometry) = self.instance.geometry() {
+            let metric = geometry.metric();
+            let in_degrees = |&point: &Point| if metric == Metric::TsplibGeo { from_minutes(point) } else { point };
+            let [clients, sites] =
+                [geometry.clients(), geometry.sites()].map(|points| points.iter().map(in_degrees).collect());
+            return Some(Map { clients, sites, is_spherical: metric.is_spherical() });
+        }
+        let [Some(clients), Some(sites)] = self.located.clone() else { return None };
+        let is_spherical = clients.is_spherical;
+        (sites.is_spherical == is_spherical).then_some(Map {
+            clients: clients.points,
+            sites: sites.points,
+            is_spherical,
+        })
+    }
 }
 
 /// Where a draft's costs come from.
@@ -63,6 +108,8 @@ pub(super) struct Draft {
     pub p: Option<usize>,
     /// The format and the columns, for the summary.
     pub layout: String,
+    /// Where side files put the clients and the sites.
+    pub located: [Option<Located>; 2],
 }
 
 impl Draft {
@@ -75,7 +122,39 @@ impl Draft {
     }
 
     pub fn new(body: Body, layout: String) -> Self {
-        Self { body, client_ids: None, site_ids: None, weights: None, p: None, layout }
+        Self { body, client_ids: None, site_ids: None, weights: None, p: None, layout, located: [None, None] }
+    }
+
+    fn counts(&self) -> (usize, usize) {
+        match &self.body {
+            Body::Points { clients, sites, .. } => (clients.len(), sites.as_ref().unwrap_or(clients).len()),
+            Body::Given(instance) => (instance.client_count(), instance.site_count()),
+        }
+    }
+
+    pub fn client_index(&self) -> IdIndex {
+        IdIndex::of(self.client_ids.as_deref(), self.counts().0)
+    }
+
+    pub fn site_index(&self) -> IdIndex {
+        match self.body {
+            Body::Points { sites: None, .. } => self.client_index(),
+            _ => IdIndex::of(self.site_ids.as_deref(), self.counts().1),
+        }
+    }
+
+    /// The counts, the layout, the metric and the weights, on one line.
+    pub fn describe(&self, spec: &InputSpec) -> Result<String> {
+        let (n, m) = self.counts();
+        let costs = match &self.body {
+            Body::Points { space, .. } => describe_metric(space.metric(spec.distance)?),
+            Body::Given(instance) if instance.distance_name() == "shortest-path" => "shortest paths".to_owned(),
+            Body::Given(_) => "costs as given".to_owned(),
+        };
+        let limit = spec.max_distance.map(|limit| format!(", at most {limit}")).unwrap_or_default();
+        let weights =
+            self.weights.as_ref().map_or("no weights".to_owned(), |(_, origin)| format!("weights from {origin}"));
+        Ok(format!("{}, {}; {}; {costs}{limit}; {weights}", counted(n, "client"), counted(m, "site"), self.layout))
     }
 
     pub fn build(self, distance: Option<Distance>) -> Result<Instance> {
@@ -107,4 +186,19 @@ impl Draft {
         }
         Ok(instance)
     }
+}
+
+fn describe_metric(metric: Metric) -> String {
+    let (distance, rounding) = match metric {
+        Metric::Euclidean(rounding) => ("Euclidean distance", rounding),
+        Metric::GreatCircle(rounding) => ("great-circle km", rounding),
+        Metric::TsplibAtt | Metric::TsplibGeo => return "distance as TSPLIB defines it".to_owned(),
+    };
+    let rule = match rounding {
+        Rounding::Floor => "rounded down (floor)",
+        Rounding::Round => "rounded to the nearest (round)",
+        Rounding::Ceil => "rounded up (ceil)",
+        Rounding::Exact => "exact",
+    };
+    format!("{distance}, {rule}")
 }

@@ -77,6 +77,10 @@ impl Notes {
         Self { file: file.to_owned(), list: Vec::new() }
     }
 
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
     pub fn note(&mut self, text: impl fmt::Display) {
         self.push(false, &text);
     }

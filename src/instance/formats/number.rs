@@ -10,7 +10,7 @@ use crate::instance::problem::MAX_VALUE;
 
 /// What a spelling says.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Spelling {
+pub(crate) enum Spelling {
     /// A number that says nothing of the decimal mark.
     Plain(f64),
     /// A number that shows which mark is the decimal one.
@@ -29,7 +29,7 @@ impl Spelling {
 
 /// Reads a finite number.
 #[inline]
-pub(super) fn spelling(text: &str) -> Option<Spelling> {
+pub(crate) fn spelling(text: &str) -> Option<Spelling> {
     let Ok(value) = text.parse::<f64>() else { return unusual(text) };
     let bytes = text.as_bytes();
     value.is_finite().then(|| match bytes.iter().position(|&byte| byte == b'.') {
@@ -212,10 +212,6 @@ impl Numbers {
             doubtful,
             first_doubt: None,
         }
-    }
-
-    pub fn len(&self) -> usize {
-        self.values.len()
     }
 
     pub fn evidence(&self) -> Evidence {

@@ -7,9 +7,11 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
-use super::InputSpec;
 use super::message::{InputError, Result};
 use super::spec::STDIN;
+use super::{InputSpec, Loaded};
+use crate::instance::costs::Costs;
+use crate::instance::{ClientId, SiteId};
 
 /// The most that a compressed file may grow to.
 const MAX_UNPACKED: u64 = 8 << 30;
@@ -100,4 +102,31 @@ pub fn fingerprint(spec: &InputSpec) -> Result<String> {
         fingerprint.add_file(path).map_err(|error| InputError::new(error).in_file(display_name(path)))?;
     }
     Ok(fingerprint.finish())
+}
+
+impl Loaded {
+    /// A hash of what was understood: the coordinates or the costs, the weights, and `p`. Unlike
+    /// the fingerprint, it is the same however the file is spaced, commented or packed.
+    pub(crate) fn checksum(&self) -> String {
+        let instance = &self.instance;
+        let (clients, sites) = (ClientId::all(instance.client_count()), SiteId::all(instance.site_count()));
+        let mut hash = Fingerprint::default();
+        let mut add = |value: f64| hash.0.update((value + 0.0).to_le_bytes());
+        [clients.len(), sites.len(), self.p.unwrap_or(0)].into_iter().for_each(|count| add(count as f64));
+        clients.clone().for_each(|client| add(instance.weight(client)));
+        match instance.costs() {
+            Costs::Points(geometry) => {
+                geometry.clients().iter().chain(geometry.sites()).flat_map(|point| [point.x, point.y]).for_each(add);
+            }
+            Costs::Matrix { values, .. } => values.iter().copied().for_each(add),
+            Costs::Pairs(pairs) => {
+                for client in clients {
+                    let (sites, costs) = pairs.row(client);
+                    add(sites.len() as f64);
+                    sites.iter().zip(costs).flat_map(|(site, &cost)| [site.index() as f64, cost]).for_each(&mut add);
+                }
+            }
+        }
+        hash.finish()
+    }
 }

@@ -57,6 +57,12 @@ pub struct InputSpec {
     /// The workbook's sheet, by name or by position from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheet: Option<Name>,
+    /// The sheet of the workbook that `sites` names.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sites_sheet: Option<Name>,
+    /// The sheet of the workbook that `weights` names.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weights_sheet: Option<Name>,
 }
 
 impl InputSpec {

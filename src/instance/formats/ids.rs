@@ -1,0 +1,81 @@
+//! Ids, which are text and are matched as text.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+
+use foldhash::fast::RandomState;
+use unicode_normalization::UnicodeNormalization;
+
+use super::message::quoted;
+
+/// Distinct ids, in the order of their first appearance.
+#[derive(Debug, Default)]
+pub(super) struct IdIndex {
+    ids: Vec<String>,
+    positions: HashMap<Box<str>, u32, RandomState>,
+    latest: usize,
+}
+
+/// What is compared. Accents and spaces that look the same are the same, however they are stored.
+#[inline]
+fn key(id: &str) -> Cow<'_, str> {
+    if id.is_ascii() { id.into() } else { id.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect() }
+}
+
+impl IdIndex {
+    /// The ids given, or 1 to `count`.
+    pub fn of(ids: Option<&[String]>, count: usize) -> Self {
+        let mut index = Self::default();
+        match ids {
+            Some(ids) => ids.iter().for_each(|id| _ = index.add(id)),
+            None => (1..=count).for_each(|id| _ = index.add(&id.to_string())),
+        }
+        index
+    }
+
+    /// The position of `id`, which is appended if it is new.
+    #[inline]
+    pub fn add(&mut self, id: &str) -> usize {
+        // Down a long table, one column repeats its id and the other steps to the next.
+        let near =
+            [self.latest, self.latest + 1].into_iter().find(|&at| self.ids.get(at).is_some_and(|near| near == id));
+        self.latest = near.or_else(|| self.position(id)).unwrap_or_else(|| {
+            self.positions.insert(key(id).into(), self.ids.len() as u32);
+            self.ids.push(id.to_owned());
+            self.ids.len() - 1
+        });
+        self.latest
+    }
+
+    #[inline]
+    pub fn position(&self, id: &str) -> Option<usize> {
+        self.positions.get(&*key(id)).map(|&position| position as usize)
+    }
+
+    pub fn id(&self, position: usize) -> &str {
+        &self.ids[position]
+    }
+
+    pub fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    pub fn into_ids(self) -> Vec<String> {
+        self.ids
+    }
+
+    /// The complaint about an id that is not here, with the one that was probably meant.
+    pub fn unknown(&self, id: &str, noun: &str) -> String {
+        let number = |id: &str| id.parse::<f64>().ok();
+        let lower = id.to_lowercase();
+        let same = self.ids.iter().find(|known| {
+            known.to_lowercase() == lower || number(known).is_some_and(|known| Some(known) == number(id))
+        });
+        let advice = match (same, self.ids.first()) {
+            (Some(known), _) => format!("; ids are text, so it is not {}", quoted(known)),
+            (None, Some(first)) => format!("; their ids are such as {}", quoted(first)),
+            (None, None) => String::new(),
+        };
+        format!("no {noun} has the id {}{advice}", quoted(id))
+    }
+}

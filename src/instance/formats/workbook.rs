@@ -1,0 +1,78 @@
+//! Workbooks: one sheet, as a table.
+
+use std::io::Cursor;
+
+use calamine::{Data, Range, Reader, SheetType, SheetVisible, open_workbook_auto_from_rs};
+
+use super::Name;
+use super::message::{InputError, Notes, Result, quoted, some_of};
+use super::number::is_number;
+use super::table::{Grid, Origin};
+
+/// Whether the bytes begin as a zip archive does, or an old `.xls` file.
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
+/// The sheet that `flag` chose, or else the only one that holds a table.
+pub(super) fn read(bytes: &[u8], wanted: Option<&Name>, flag: &str, notes: &mut Notes) -> Result<Grid> {
+    let mut book = open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| {
+        InputError::new(
+            "this is no workbook that can be read: is it truncated, encrypted, or an archive of other files?",
+        )
+    })?;
+    let sheets: Vec<_> =
+        book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).cloned().collect();
+    let names = || some_of(sheets.iter().map(|sheet| &sheet.name));
+    let mut load = |name: &str| {
+        let cells = book.worksheet_range(name).map_err(|error| InputError::at(format_args!("sheet {name}"), error))?;
+        Ok::<_, InputError>((grid(name, &cells), holds_table(&cells)))
+    };
+
+    if let Some(Name(wanted)) = wanted {
+        let by_name = sheets.iter().find(|sheet| sheet.name.trim().to_lowercase() == wanted.trim().to_lowercase());
+        let sheet = by_name.or_else(|| sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?));
+        let missing = || InputError::new(format!("`{flag}` names {}, and the sheets are {}", quoted(wanted), names()));
+        return Ok(load(&sheet.ok_or_else(missing)?.name)?.0);
+    }
+    let visible = sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
+    let mut tables = visible.map(|sheet| Ok((&sheet.name, load(&sheet.name)?))).collect::<Result<Vec<_>>>()?;
+    let count = tables.len();
+    let tests: [fn(&(Grid, bool)) -> bool; 3] =
+        [|(grid, _)| !grid.text.is_empty(), |(_, is_table)| *is_table, |(grid, _)| grid.names_roles()];
+    for test in tests {
+        if tables.iter().any(|(_, table)| test(table)) {
+            tables.retain(|(_, table)| test(table));
+        }
+    }
+    if tables.len() > 1 {
+        return Err(InputError::new(format!(
+            "the sheets {} could each be meant: pass `{flag} NAME`",
+            some_of(tables.iter().map(|(name, _)| name))
+        )));
+    }
+    let (name, (grid, _)) = tables.pop().ok_or_else(|| InputError::new("no sheet is visible"))?;
+    if count > 1 {
+        notes.note(format!("of the sheets {}, {} is read; `{flag}` chooses another", names(), quoted(name)));
+    }
+    Ok(grid)
+}
+
+fn holds_table(cells: &Range<Data>) -> bool {
+    cells.rows().filter(|row| row.iter().any(|cell| is_number(&cell.to_string()))).nth(1).is_some()
+}
+
+/// The cells, in their own rows and columns so that messages point to the right ones.
+fn grid(name: &str, cells: &Range<Data>) -> Grid {
+    let (top, left) = cells.start().unwrap_or_default();
+    let mut grid = Grid { text: "\n".repeat(top as usize), origin: Origin::Sheet(name.to_owned()) };
+    let text = |cell: &Data| match cell {
+        // Its serial number would pass for a weight or a cost.
+        Data::DateTime(_) => format!("date or time {cell}"),
+        _ => cell.to_string(),
+    };
+    for row in cells.rows() {
+        grid.push_row((0..left).map(|_| String::new()).chain(row.iter().map(text)));
+    }
+    grid
+}
