@@ -2,9 +2,11 @@
 
 mod console;
 mod exit;
+mod generate;
 mod progress;
 mod run;
 mod signals;
+mod solve;
 mod stop;
 mod watch;
 mod workbench;
@@ -30,12 +32,16 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Solve one instance
+    Solve(Box<solve::Args>),
     /// Run an experiment, or finish what is missing from it
     Run(run::Args),
     /// Attach to running work, or replay finished work
     Watch(watch::Args),
     /// Stop an experiment that runs in the background or under Slurm
     Stop(stop::Args),
+    /// Write a random instance
+    Generate(generate::Args),
     #[command(subcommand, hide = true)]
     Worker(worker::Args),
 }
@@ -51,6 +57,8 @@ pub fn main() -> ExitCode {
 
 fn dispatch(cli: Cli) -> Result<Exit, Failure> {
     match cli.command {
+        Some(Command::Solve(args)) => solve::run(*args),
+        Some(Command::Generate(args)) => generate::run(args),
         Some(Command::Run(args)) => run::run(args),
         Some(Command::Watch(args)) => watch::run(args),
         Some(Command::Stop(args)) => stop::run(args),

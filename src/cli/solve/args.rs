@@ -1,0 +1,248 @@
+//! The flags of `solve`.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::builder::PossibleValuesParser;
+
+use crate::instance::formats::{ColumnKey, Decimal, Distance, Format, InputSpec, Name};
+use crate::solver::{Method, Options, Preset, Value};
+use crate::tui::Appearance;
+
+const EXAMPLES: &str = "\
+Examples:
+  pmedian solve cities.csv -p 20 --geojson depots.geojson
+  pmedian solve places.xlsx -p 5..20                        cost against p
+  pmedian solve customers.csv --sites depots.csv -p 4 --open Leeds --max-distance 80
+  pmedian solve times.csv --weights demand.csv -p 6 --assignments who-goes-where.csv
+  pmedian solve routes.csv --column client=tract --column site=store -p 4
+  pmedian solve rl1304.tsp -p 100 --preset paper --set phase1.rounding=off --json";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(in crate::cli) struct Args {
+    /// Points, a cost matrix or a table of pairs (CSV, Excel), GeoJSON, or an OR-Library, TSPLIB or
+    /// PopStar file; gzipped or not; - for standard input
+    pub(super) file: PathBuf,
+    /// How many sites to open: 10, a list 5,10,20, a range 5..20, or with a step 10..100:10
+    /// [default: the file's own]
+    #[arg(short, value_name = "N", allow_negative_numbers = true)]
+    pub(super) p: Option<Counts>,
+    #[command(flatten, next_help_heading = "Input")]
+    pub(super) input: InputArgs,
+    #[command(flatten, next_help_heading = "Method")]
+    pub(super) method: MethodArgs,
+    #[command(flatten, next_help_heading = "Output")]
+    pub(super) output: OutputArgs,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct InputArgs {
+    /// The file's format [default: told from its content]
+    #[arg(long, ignore_case = true)]
+    format: Option<Format>,
+    /// How distances between points are rounded
+    #[arg(long, value_name = "RULE", ignore_case = true)]
+    distance: Option<Distance>,
+    /// The candidate sites: points, or ids from the main file [default: every place]
+    #[arg(long, value_name = "FILE")]
+    sites: Option<PathBuf>,
+    /// The clients' weights, joined by id
+    #[arg(long, value_name = "FILE")]
+    weights: Option<PathBuf>,
+    /// Give a column a role: id, x, y, lat, lon, weight, client, site or cost; sites_id, weights_id
+    /// and so on for the side files. NAME may be a position from 1, or none
+    #[arg(long, value_name = "ROLE=NAME", value_parser = column)]
+    column: Vec<(ColumnKey, Name)>,
+    /// Sites that are open already; they count toward p
+    #[arg(long, value_name = "ID,ID")]
+    open: Vec<String>,
+    /// Serve no client from farther than this
+    #[arg(long, value_name = "D", value_parser = non_negative, allow_negative_numbers = true)]
+    max_distance: Option<f64>,
+    /// The encoding of files that are not Unicode, such as windows-1252 or macintosh
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The decimal mark, where 1,234 could be read in two ways
+    #[arg(long, value_name = "MARK", ignore_case = true)]
+    decimal: Option<Decimal>,
+    /// The workbook's sheet, by name or position
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The sheet of the --sites workbook
+    #[arg(long, value_name = "NAME", requires = "sites")]
+    sites_sheet: Option<String>,
+    /// The sheet of the --weights workbook
+    #[arg(long, value_name = "NAME", requires = "weights")]
+    weights_sheet: Option<String>,
+}
+
+impl InputArgs {
+    pub fn spec(self, path: PathBuf) -> InputSpec {
+        InputSpec {
+            path: Some(path),
+            generate: None,
+            format: self.format,
+            distance: self.distance,
+            sites: self.sites,
+            weights: self.weights,
+            column: self.column.into_iter().collect(),
+            open: self.open.into_iter().map(Name).collect(),
+            max_distance: self.max_distance,
+            encoding: self.encoding,
+            decimal: self.decimal,
+            sheet: self.sheet.map(Name),
+            sites_sheet: self.sites_sheet.map(Name),
+            weights_sheet: self.weights_sheet.map(Name),
+        }
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct MethodArgs {
+    /// The algorithm [default: benders]
+    #[arg(long, value_parser = PossibleValuesParser::new(Method::NAMES))]
+    method: Option<String>,
+    /// The options to start from: everything that is quicker, or the published algorithm
+    #[arg(long, value_parser = PossibleValuesParser::new(Preset::NAMES), default_value = Preset::Fast.name())]
+    preset: String,
+    /// Change any option, by its TOML path under `solver`
+    #[arg(long, value_name = "KEY=VALUE", value_parser = setting)]
+    set: Vec<(String, String)>,
+    /// Stop after this long, with the best solution and bound; for each p
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    time_limit: Option<String>,
+    /// Stop once (UB - LB) / UB is this small [default: 0]
+    #[arg(long, value_name = "FRACTION", allow_negative_numbers = true)]
+    gap: Option<String>,
+    /// Threads to solve with [default: every core; 1 under `paper`]
+    #[arg(long, value_name = "N")]
+    threads: Option<String>,
+    /// The seed of every random choice [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<String>,
+}
+
+impl MethodArgs {
+    /// The preset, then each `--set`, then the flags that name one option.
+    pub fn options(&self) -> anyhow::Result<Options> {
+        let (presets, settings): (Vec<_>, Vec<_>) = self.set.iter().partition(|(key, _)| key == "preset");
+        let preset = presets.last().map_or(&self.preset, |(_, name)| name);
+        let unknown = || anyhow::anyhow!("`preset` cannot be {preset}: it takes one of {}", Preset::NAMES.join(", "));
+        let mut options = Options::preset(Preset::from_name(preset).ok_or_else(unknown)?);
+        let flags = [
+            ("method", &self.method),
+            ("time_limit", &self.time_limit),
+            ("gap", &self.gap),
+            ("threads", &self.threads),
+            ("seed", &self.seed),
+        ];
+        let flags = flags.into_iter().filter_map(|(key, value)| Some((key, value.as_ref()?)));
+        for (key, value) in settings.into_iter().map(|(key, value)| (key.as_str(), value)).chain(flags) {
+            options.set(key, &Value::parse(value))?;
+        }
+        Ok(options)
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct OutputArgs {
+    /// Print the result as JSON; an array of them for several p
+    #[arg(long)]
+    pub json: bool,
+    /// Watch the solve in the workbench
+    #[arg(long)]
+    pub tui: bool,
+    #[command(flatten)]
+    pub appearance: Appearance,
+    /// Write each client's site, distance and weight
+    #[arg(long, value_name = "FILE.csv")]
+    pub assignments: Option<PathBuf>,
+    /// Write the sites, the clients and the lines between them, for a GIS
+    #[arg(long, value_name = "FILE.geojson")]
+    pub geojson: Option<PathBuf>,
+    /// Write a row for each p: its cost, bound and distances
+    #[arg(long, value_name = "FILE.csv")]
+    pub curve: Option<PathBuf>,
+    /// Record the run in this folder, for `watch`, `verify` and `report`
+    #[arg(long = "output", value_name = "RUN_DIR")]
+    pub folder: Option<PathBuf>,
+    /// Print no progress and no notes; warnings remain
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Say how the input is understood, and solve nothing
+    #[arg(long, conflicts_with = "json")]
+    pub dry_run: bool,
+}
+
+fn setting(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text.split_once('=').ok_or("an `=` is missing")?;
+    let key = key.trim();
+    Ok((key.strip_prefix("solver.").unwrap_or(key).to_owned(), value.to_owned()))
+}
+
+fn column(text: &str) -> Result<(ColumnKey, Name), String> {
+    let (role, name) = text.split_once('=').ok_or("write it as ROLE=NAME, such as weight=population")?;
+    Ok((role.parse()?, name.into()))
+}
+
+fn non_negative(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|value| (0.0..f64::INFINITY).contains(value)).ok_or("it must be a number from 0 up".into())
+}
+
+/// The values of p, as ranges with a step, each of which includes both its ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Counts(Vec<(usize, usize, usize)>);
+
+impl Counts {
+    pub fn one(p: usize) -> Self {
+        Self(vec![(p, p, 1)])
+    }
+
+    /// The least and the greatest of each range.
+    pub fn ends(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().flat_map(|&(first, last, step)| [first, last - (last - first) % step])
+    }
+
+    /// Each value once, in order. Check the [`ends`](Self::ends) first: a range may be vast.
+    pub fn values(&self) -> Vec<usize> {
+        let values = self.0.iter().flat_map(|&(first, last, step)| (first..=last).step_by(step));
+        values.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    }
+}
+
+impl FromStr for Counts {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let number = |text: &str| {
+            text.trim().parse::<usize>().map_err(|_| "p is a whole number from 1 up, or a range such as 5..20")
+        };
+        let range = |text: &str| {
+            let (range, step) = text.split_once(':').unwrap_or((text, "1"));
+            let (first, last) = range.split_once("..=").or(range.split_once("..")).unwrap_or((range, range));
+            match (number(first)?, number(last)?, number(step)?) {
+                (first, last, _) if first > last => Err("a range runs from the smaller p to the larger"),
+                (.., 0) => Err("a step cannot be 0"),
+                range => Ok(range),
+            }
+        };
+        Ok(Self(text.split(',').map(range).collect::<Result<_, _>>()?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_of_p_includes_both_its_ends() {
+        let values = |text: &str| text.parse::<Counts>().map(|counts| counts.values());
+        assert_eq!(values("7"), Ok(vec![7]));
+        assert_eq!(values("3..5"), Ok(vec![3, 4, 5]));
+        assert_eq!(values("20, 5..=16:5,10"), Ok(vec![5, 10, 15, 20]));
+        for bad in ["", "-1", "2.5", "5..3", "1..", "1..9:0"] {
+            assert!(values(bad).is_err(), "{bad}");
+        }
+    }
+}

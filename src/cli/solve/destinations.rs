@@ -1,0 +1,127 @@
+//! The files that `solve` writes. They are checked before the work, and written after it.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow, bail};
+
+use super::answer::Answer;
+use super::args::OutputArgs;
+use super::geojson;
+use crate::experiment::{csv_bytes, csv_number, write_assignments};
+use crate::instance::Instance;
+use crate::instance::formats::{InputSpec, Loaded, Map};
+
+const CURVE_COLUMNS: [&str; 8] =
+    ["p", "status", "objective", "lower_bound", "gap", "mean_distance", "greatest_distance", "total_s"];
+
+pub(super) struct Destinations<'a> {
+    output: &'a OutputArgs,
+    is_range: bool,
+    map: Option<Map>,
+}
+
+impl<'a> Destinations<'a> {
+    pub fn new(output: &'a OutputArgs, input: &InputSpec, loaded: &Loaded, counts: &[usize]) -> anyhow::Result<Self> {
+        let no_map =
+            "`--geojson` needs coordinates: with a table of costs, the `--weights` and `--sites` files can give them";
+        let map = output.geojson.as_ref().map(|_| loaded.map().context(no_map)).transpose()?;
+        let destinations = Self { output, is_range: counts.len() > 1, map };
+
+        let for_each_p = [&output.assignments, &output.geojson].into_iter().flatten();
+        let files = for_each_p.flat_map(|path| counts.iter().map(|&p| destinations.file(path, p)));
+        let mut taken: Vec<_> = [&input.path, &input.sites, &input.weights]
+            .into_iter()
+            .flatten()
+            .filter_map(|path| path.canonicalize().ok())
+            .collect();
+        for path in files.chain(output.curve.clone()).collect::<Vec<_>>() {
+            // A run's folder is made for it, and may take the other files too.
+            if let Some(folder) = output.folder.as_deref().filter(|&folder| path.parent() == Some(folder)) {
+                crate::experiment::create_folder(folder)?;
+            }
+            let Some(real) = probe(&path).with_context(|| format!("cannot write {}", path.display()))? else {
+                continue;
+            };
+            if taken.contains(&real) {
+                bail!("{} is an input or another output, and would be overwritten", path.display());
+            }
+            taken.push(real);
+        }
+        Ok(destinations)
+    }
+
+    /// The folder for the run at `p`.
+    pub fn folder(&self, p: usize) -> Option<PathBuf> {
+        self.output
+            .folder
+            .as_ref()
+            .map(|folder| if self.is_range { folder.join(format!("p{p}")) } else { folder.clone() })
+    }
+
+    /// With several p, `out.csv` becomes `out-p5.csv`.
+    fn file(&self, path: &Path, p: usize) -> PathBuf {
+        if !self.is_range {
+            return path.to_owned();
+        }
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-p{p}"));
+        if let Some(extension) = path.extension() {
+            name.extend([".".as_ref(), extension]);
+        }
+        path.with_file_name(name)
+    }
+
+    /// Writes the files for one p. Without a solution, earlier files are left as they are.
+    pub fn save(&self, instance: &Instance, answer: &Answer) -> anyhow::Result<()> {
+        let for_this_p = |path: &Option<PathBuf>| {
+            path.as_ref().filter(|_| !answer.open.is_empty()).map(|path| self.file(path, answer.result.p))
+        };
+        if let Some(path) = for_this_p(&self.output.assignments) {
+            write_assignments(&path, instance, &answer.open)?;
+        }
+        if let (Some(path), Some(map)) = (for_this_p(&self.output.geojson), &self.map) {
+            let write = |mut out: BufWriter<File>| {
+                geojson::write(&mut out, instance, map, &answer.open).and_then(|()| out.flush())
+            };
+            File::create(&path)
+                .map(BufWriter::new)
+                .and_then(write)
+                .with_context(|| format!("cannot write {}", path.display()))?;
+        }
+        answer.unrecorded.clone().map_or(Ok(()), |cause| Err(anyhow!(cause)))
+    }
+
+    /// Writes cost against p.
+    pub fn save_curve(&self, answers: &[Answer]) -> anyhow::Result<()> {
+        let Some(path) = &self.output.curve else { return Ok(()) };
+        let rows = answers.iter().map(|Answer { result, overall, .. }| {
+            let numbers = [
+                result.objective,
+                result.lower_bound,
+                result.gap,
+                overall.mean(),
+                overall.greatest(),
+                Some(result.total_s),
+            ];
+            [result.p.to_string(), result.status.to_string()].into_iter().chain(numbers.map(csv_number)).collect()
+        });
+        let rows = std::iter::once(CURVE_COLUMNS.map(str::to_owned).to_vec()).chain(rows);
+        fs::write(path, csv_bytes(rows)).with_context(|| format!("cannot write {}", path.display()))
+    }
+}
+
+/// Checks that `path` can be written, leaving it as it was. Gives its real path, unless it is a
+/// device or a pipe.
+fn probe(path: &Path) -> std::io::Result<Option<PathBuf>> {
+    match fs::metadata(path) {
+        Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Ok(None),
+        Ok(_) => File::options().append(true).open(path).and_then(|_| path.canonicalize()).map(Some),
+        Err(_) => {
+            File::create_new(path)?;
+            let real = path.canonicalize();
+            fs::remove_file(path).and(real).map(Some)
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! Running the solver, with its events going to the run's folder and to whoever watches.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+
+use crossbeam_channel::{Receiver, Sender};
+
+use super::super::exit::Failure;
+use super::super::{console, signals};
+use super::answer::{Answer, Load};
+use super::args::OutputArgs;
+use super::progress::Progress;
+use crate::experiment::{Recorder, RunFolder, RunResult, RunSpec};
+use crate::instance::Instance;
+use crate::solver::{self, Command, Event, Link, Options};
+use crate::tui;
+
+/// As much stack as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// The solves of one command.
+pub(super) struct Session<'a> {
+    instance: &'a Instance,
+    options: &'a Options,
+    output: &'a OutputArgs,
+    is_range: bool,
+    commands: (Sender<Command>, Receiver<Command>),
+    interrupted: Arc<AtomicBool>,
+}
+
+impl<'a> Session<'a> {
+    /// From here on, Ctrl-C stops the solver rather than the process.
+    pub fn new(
+        instance: &'a Instance,
+        options: &'a Options,
+        output: &'a OutputArgs,
+        is_range: bool,
+    ) -> Result<Self, Failure> {
+        let (commands, interrupted) = (crossbeam_channel::unbounded(), Arc::new(AtomicBool::new(false)));
+        let (stop, flag) = (commands.0.clone(), Arc::clone(&interrupted));
+        signals::on_interrupt(move || {
+            flag.store(true, Ordering::Relaxed);
+            let _ = stop.send(Command::Stop);
+        })?;
+        Ok(Self { instance, options, output, is_range, commands, interrupted })
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    pub fn solve(&self, spec: RunSpec, folder: Option<PathBuf>, mut link: Link) -> Result<Answer, Failure> {
+        let create = |folder| Recorder::create(RunFolder::new(folder), &spec, self.commands.0.clone());
+        let recorder = folder.map(create).transpose().map_err(Failure::usage)?;
+        let (sender, events) = crossbeam_channel::unbounded();
+        link.events = Some(sender);
+        link.commands = Some(self.commands.1.clone());
+
+        let has_screen = self.output.tui && tui::has_terminal();
+        if self.output.tui && !has_screen {
+            console::note("note: there is no terminal for `--tui`, so progress is printed as lines");
+        }
+        let (to_screen, on_screen) = has_screen.then(crossbeam_channel::unbounded).unzip();
+        let mut progress = (!self.output.quiet).then(|| Progress::new(self.is_range.then_some(spec.p)));
+        let show = move |event: Event| match (&to_screen, &mut progress) {
+            // The user may have left the screen already.
+            (Some(screen), _) => _ = screen.send(event),
+            (None, Some(progress)) => progress.line(&event).into_iter().for_each(console::note),
+            (None, None) => {}
+        };
+
+        let (outcome, recorder) = thread::scope(|scope| {
+            let solver = thread::Builder::new().name("solver".to_owned()).stack_size(STACK_BYTES);
+            let solver = solver.spawn_scoped(scope, || solver::solve(self.instance, spec.p, self.options, link))?;
+            let listener = scope.spawn(move || listen(&events, recorder, show));
+            if let Some(events) = on_screen {
+                let (instance, commands) = (Arc::new(self.instance.clone()), self.commands.0.clone());
+                if let Err(error) = tui::show_solve(spec.clone(), instance, events, commands, self.output.appearance) {
+                    console::note(format_args!("warning: the terminal failed: {error}"));
+                }
+                let _ = self.commands.0.send(Command::Stop);
+            }
+            std::io::Result::Ok((joined(solver), joined(listener)))
+        })?;
+        let outcome = outcome.map_err(Failure::usage)?;
+
+        let recorded =
+            recorder.and_then(|recorder| recorder.map(|recorder| recorder.finish(self.instance, &outcome)).transpose());
+        let unrecorded = recorded.as_ref().err().map(ToString::to_string);
+        let result = recorded.ok().flatten().unwrap_or_else(|| RunResult::new(&spec, self.instance, &outcome));
+        let overall = Load::overall(self.instance, &outcome.open_sites);
+        Ok(Answer { result, open: outcome.open_sites, overall, unrecorded })
+    }
+}
+
+/// Records and shows each event to the last. A folder that can take no more does not stop the solve.
+fn listen(
+    events: &Receiver<Event>,
+    recorder: Option<Recorder>,
+    mut show: impl FnMut(Event),
+) -> crate::experiment::Result<Option<Recorder>> {
+    let mut recording = Ok(recorder);
+    for event in events {
+        if let Ok(Some(recorder)) = &mut recording
+            && let Err(error) = recorder.record(&event)
+        {
+            recording = Err(error);
+        }
+        show(event);
+    }
+    recording
+}
+
+fn joined<T>(thread: thread::ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}

@@ -1,0 +1,147 @@
+//! What `solve` prints. Ids come from the input, so none is printed as it is.
+
+use std::io::{self, IsTerminal};
+
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+use super::answer::{Answer, Load};
+use crate::instance::Instance;
+use crate::instance::formats::{Loaded, counted, printable, some_of};
+use crate::report::numbers;
+use crate::solver::Status;
+
+/// A terminal is shown this many sites at most.
+const MOST_SITES: usize = 50;
+
+pub(super) fn of_input(loaded: &Loaded) -> String {
+    let p = loaded.p.map(|p| format!("p: {p}\n")).unwrap_or_default();
+    format!("{}\n{p}checksum: {}\n", loaded.summary, loaded.checksum())
+}
+
+pub(super) fn of_solve(instance: &Instance, answer: &Answer) -> String {
+    let Answer { result, overall, .. } = answer;
+    let title = format!("{}, p = {}: {}", printable(&result.instance), result.p, result.status);
+    let unproved = result.status != Status::Optimal;
+    let farthest = |(distance, client)| {
+        format!("{} (client {})", numbers::cost(distance), printable(&instance.client_label(client)))
+    };
+    let lines = [
+        ("total cost", result.objective.map(numbers::cost)),
+        ("lower bound", result.lower_bound.filter(|_| unproved).map(numbers::cost)),
+        ("gap", result.gap.filter(|_| unproved).map(|gap| format!("{} %", numbers::percent(gap)))),
+        ("weighted mean distance", overall.mean().map(numbers::cost)),
+        ("greatest distance", overall.farthest.map(farthest)),
+        ("distance", Some(result.distance.clone())),
+        ("time", Some(format!("{} s", numbers::seconds(result.total_s)))),
+    ];
+    let lines: String =
+        lines.into_iter().filter_map(|(name, value)| Some(format!("  {name:<22}  {}\n", value?))).collect();
+    if answer.open.is_empty() {
+        format!("{title}\n{lines}")
+    } else {
+        format!("{title}\n{lines}\n{}", loads(instance, answer))
+    }
+}
+
+/// The open sites, the busiest first.
+fn loads(instance: &Instance, answer: &Answer) -> String {
+    let mut sites: Vec<_> = answer.open.iter().zip(Load::by_site(instance, &answer.open)).collect();
+    sites.sort_by(|(_, a), (_, b)| b.weight.total_cmp(&a.weight));
+    let shown = if io::stdout().is_terminal() { MOST_SITES } else { sites.len() };
+    let rows = sites.iter().take(shown).map(|&(&site, load)| {
+        let kept = if instance.already_open().binary_search(&site).is_ok() { " (already open)" } else { "" };
+        let share =
+            (answer.overall.weight > 0.0).then(|| format!("{:.1}", 100.0 * load.weight / answer.overall.weight));
+        [
+            format!("{}{kept}", printable(&instance.site_label(site))),
+            load.clients.to_string(),
+            numbers::cost(load.weight),
+            share.unwrap_or_default(),
+            known(load.mean(), numbers::cost),
+            known(load.greatest(), numbers::cost),
+        ]
+    });
+    let table = aligned(["site", "clients", "weight", "share %", "mean distance", "greatest"], rows);
+    match sites.len().saturating_sub(shown) {
+        0 => table,
+        rest => format!("{table}and {} more; `--assignments FILE.csv` lists them all\n", counted(rest, "site")),
+    }
+}
+
+/// Cost against p.
+pub(super) fn of_range(answers: &[Answer]) -> String {
+    let earlier = std::iter::once(None).chain(answers.iter().map(|answer| answer.result.objective));
+    let rows = answers.iter().zip(earlier).map(|(Answer { result, overall, .. }, earlier)| {
+        let saving = earlier
+            .zip(result.objective)
+            .filter(|&(earlier, _)| earlier > 0.0)
+            .map(|(earlier, cost)| 1.0 - cost / earlier);
+        [
+            result.p.to_string(),
+            result.status.to_string(),
+            known(result.objective, numbers::cost),
+            known(saving, numbers::percent),
+            known(overall.mean(), numbers::cost),
+            known(overall.greatest(), numbers::cost),
+            known(result.gap, numbers::percent),
+            numbers::seconds(result.total_s),
+        ]
+    });
+    aligned(["p", "status", "total cost", "saving %", "mean distance", "greatest", "gap %", "seconds"], rows)
+}
+
+/// JSON that keeps every id exact, and is still safe to show.
+pub(super) fn json(value: &impl Serialize) -> serde_json::Result<String> {
+    let text = serde_json::to_string_pretty(value)?;
+    let escaped = |c: char| {
+        let is_safe = c == '\n' || printable(c.encode_utf8(&mut [0; 4])).len() == c.len_utf8();
+        if is_safe { c.to_string() } else { format!("\\u{:04x}", u32::from(c)) }
+    };
+    Ok(text.chars().map(escaped).chain(["\n".to_owned()]).collect())
+}
+
+/// For standard error: why some solves gave no solution.
+pub(super) fn troubles(instance: &Instance, answers: &[Answer]) -> impl Iterator<Item = String> {
+    // Where one p is infeasible, all smaller ones are.
+    let infeasible = answers.iter().rfind(|answer| answer.result.status == Status::Infeasible);
+    let others = answers.iter().filter(|answer| answer.result.status != Status::Infeasible);
+    let within = instance.max_distance().map(|limit| format!(" within {limit}")).unwrap_or_default();
+    let troubles = infeasible.into_iter().chain(others).filter_map(move |Answer { result, .. }| {
+        let p = result.p;
+        Some(match result.status {
+            Status::Infeasible if result.unservable.is_empty() => {
+                format!("infeasible: more sites are needed; with p = {p}, not every client can be served{within}")
+            }
+            Status::Infeasible => {
+                let count = counted(result.unservable.len(), "client");
+                format!("infeasible: {count} cannot be served{within} from any site: {}", some_of(&result.unservable))
+            }
+            Status::Failed => format!(
+                "error: the solve failed at p = {p}: {}",
+                result.message.as_deref().unwrap_or("no reason is known")
+            ),
+            status if result.objective.is_none() => {
+                format!("no solution was found for p = {p}: the solve ended as {status}")
+            }
+            _ => return None,
+        })
+    });
+    troubles.map(|trouble| printable(&trouble).into_owned())
+}
+
+fn known(value: Option<f64>, show: fn(f64) -> String) -> String {
+    value.map_or_else(|| "-".to_owned(), show)
+}
+
+/// The first column flush left, and the others flush right.
+fn aligned<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    let rows: Vec<_> = std::iter::once(header.map(str::to_owned)).chain(rows).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].width()).max().unwrap_or(0));
+    let cell = |(column, text): (usize, &String)| {
+        let padding = " ".repeat(widths[column] - text.width());
+        if column == 0 { format!("{text}{padding}") } else { format!("  {padding}{text}") }
+    };
+    rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n").collect()
+}
