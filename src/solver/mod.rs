@@ -1,5 +1,6 @@
 //! The solver. It knows nothing of files or terminals.
 
+mod baselines;
 mod benders;
 mod control;
 mod event;

@@ -3,6 +3,7 @@
 use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::baselines::{self, Unproved};
 use super::control::Control;
 use super::problem::Problem;
 use super::progress::Snapshot;
@@ -53,8 +54,8 @@ fn search(instance: &Instance, p: usize, control: &Control) -> Outcome {
     heuristics::start(&mut search, &problem);
     search.progress.started_at = control.seconds();
     let start_s = search.progress.started_at - began;
-    // The method ends only when the search is over, and the search knows why.
-    let _ = run_method(&mut search, problem);
+    // When the search is over, it knows why.
+    let unproved = run_method(&mut search, problem).ok().flatten();
     if search.is_proved() && search.best().is_some() {
         search.end_phase1();
     }
@@ -62,21 +63,26 @@ fn search(instance: &Instance, p: usize, control: &Control) -> Outcome {
     open_sites.sort_unstable();
     search.progress.send_sites(control, Some(&open_sites));
     let Progress { iterations, nodes, .. } = search.progress;
-    Outcome { phase1: search.phase1, iterations, nodes, start_s, ..conclude(instance, p, &search, open_sites) }
+    let status = unproved.as_ref().map(|unproved| unproved.status).or(search.status()).unwrap_or(Status::Failed);
+    let outcome = conclude(instance, p, &search, status, open_sites);
+    let has_bound = search.options.method != Method::Popstar || status == Status::Optimal;
+    let lower_bound = outcome.lower_bound.filter(|_| has_bound);
+    let message = outcome.message.clone().or(unproved.and_then(|unproved| unproved.message));
+    Outcome { phase1: search.phase1, iterations, nodes, start_s, lower_bound, message, ..outcome }
 }
 
 use super::progress::Progress;
 
-fn run_method(search: &mut Search, problem: Problem) -> Flow {
+fn run_method(search: &mut Search, problem: Problem) -> Flow<Option<Unproved>> {
     search.report(Snapshot::of(&problem))?;
     match search.options.method {
-        Method::Benders => benders::solve(search, problem),
+        Method::Benders => benders::solve(search, problem).map(|()| None),
+        Method::Popstar => baselines::popstar(search, &problem).map(Some),
     }
 }
 
 /// The status and the bounds, with the solution checked against the instance itself.
-fn conclude(instance: &Instance, p: usize, search: &Search, open_sites: Vec<SiteId>) -> Outcome {
-    let status = search.status().unwrap_or(Status::Failed);
+fn conclude(instance: &Instance, p: usize, search: &Search, status: Status, open_sites: Vec<SiteId>) -> Outcome {
     if status == Status::Infeasible {
         let all_open = instance.assign(&SiteId::all(instance.site_count()).collect::<Vec<_>>());
         let unservable = ClientId::all(all_open.len()).filter(|client| all_open[client.index()].is_none());

@@ -48,6 +48,10 @@ impl Change {
         self.sum < -1e-12 * self.magnitude
     }
 
+    pub fn amount(self) -> f64 {
+        self.sum
+    }
+
     pub fn worsens(self) -> bool {
         self.sum > 0.0
     }
@@ -156,8 +160,9 @@ impl<'p> Layout<'p> {
         service
     }
 
-    /// The best move that opens `site`, and what it should save.
-    pub fn best_move(&mut self, site: Site) -> (Move, f64) {
+    /// What opening `site` would save. Leaves its effect on each loss in `relief`.
+    #[inline]
+    fn gain(&mut self, site: Site) -> f64 {
         let mut gain = -self.problem().prices[site];
         for &(client, cost) in &self.users[site] {
             let service = &self.service[client];
@@ -172,6 +177,34 @@ impl<'p> Layout<'p> {
                 }
             }
         }
+        gain
+    }
+
+    /// The best swap, good or bad, of one of `entering` for one of `leaving`. Of the open sites,
+    /// `may_leave` marks just those.
+    pub fn best_swap_among(
+        &mut self,
+        entering: &[Site],
+        leaving: &[Site],
+        may_leave: &Per<Site, bool>,
+    ) -> Option<Move> {
+        let cheapest = leaving.iter().map(|&site| (self.loss[site], site)).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let swaps = entering.iter().map(|&site| {
+            let (gain, mut best) = (self.gain(site), cheapest);
+            for other in self.relieved.drain(..) {
+                let loss = self.loss[other] - std::mem::take(&mut self.relief[other]);
+                if may_leave[other] && loss < best.0 {
+                    best = (loss, other);
+                }
+            }
+            (gain - best.0, Move { open: Some(site), close: Some(best.1) })
+        });
+        swaps.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, step)| step)
+    }
+
+    /// The best move that opens `site`, and what it should save.
+    pub fn best_move(&mut self, site: Site) -> (Move, f64) {
+        let gain = self.gain(site);
         let mut best = self.least_loss.get();
         for other in self.relieved.drain(..) {
             let loss = self.loss[other] - std::mem::take(&mut self.relief[other]);

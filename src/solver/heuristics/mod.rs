@@ -3,9 +3,11 @@
 mod layout;
 mod least;
 mod merge;
+mod popstar;
 mod start;
 mod swap;
 
+pub(super) use popstar::popstar;
 use rand::seq::IndexedRandom;
 pub(super) use start::{spread_sample, start};
 use swap::SwapSearch;

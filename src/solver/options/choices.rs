@@ -32,6 +32,8 @@ choice! {
     pub enum Method {
         /// The Benders decomposition of Durán, Alès and Elloumi.
         Benders = "benders",
+        /// The heuristic of Resende and Werneck. It proves nothing.
+        Popstar = "popstar",
     }
 }
 
@@ -39,7 +41,7 @@ choice! {
     pub(crate) enum Start {
         Random = "random",
         Swap = "swap",
-        Multistart = "multistart",
+        Popstar = "popstar",
     }
 }
 

@@ -69,9 +69,9 @@ options! {
     /// Remove the sites that the ascent's penalties settle, before any LP is built.
     "ascent.fixing" => lagrangian_fixing: bool, SWITCH, fast true, paper false, live true;
 
-    /// The first solution: random sites, one swap search from them, or the best of many searches.
+    /// The first solution: random sites, one swap search from them, or PopStar.
     "phase1.start" => start: Start, Domain::Choice(Start::NAMES),
-        fast Start::Swap, paper Start::Multistart, live false;
+        fast Start::Swap, paper Start::Popstar, live false;
     /// When to open the p sites with the largest ȳ, in search of a better solution.
     "phase1.rounding" => rounding: RoundingRule, Domain::Choice(RoundingRule::NAMES),
         fast RoundingRule::Always, paper RoundingRule::Always, live true;
