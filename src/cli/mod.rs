@@ -3,7 +3,9 @@
 mod console;
 mod exit;
 mod generate;
+mod options;
 mod progress;
+mod report;
 mod run;
 mod signals;
 mod solve;
@@ -38,10 +40,14 @@ enum Command {
     Run(run::Args),
     /// Attach to running work, or replay finished work
     Watch(watch::Args),
+    /// Tables and plots of stored results
+    Report(report::Args),
     /// Stop an experiment that runs in the background or under Slurm
     Stop(stop::Args),
     /// Write a random instance
     Generate(generate::Args),
+    /// List the solver's options
+    Options(options::Args),
     #[command(subcommand, hide = true)]
     Worker(worker::Args),
 }
@@ -61,7 +67,9 @@ fn dispatch(cli: Cli) -> Result<Exit, Failure> {
         Some(Command::Generate(args)) => generate::run(args),
         Some(Command::Run(args)) => run::run(args),
         Some(Command::Watch(args)) => watch::run(args),
+        Some(Command::Report(args)) => report::run(args),
         Some(Command::Stop(args)) => stop::run(args),
+        Some(Command::Options(args)) => options::run(args),
         Some(Command::Worker(args)) => worker::run(args),
         None => workbench::run(cli.workbench),
     }

@@ -9,7 +9,7 @@ use super::{console, signals};
 use crate::experiment::launch::{self, Launch};
 use crate::experiment::{Capacity, Error, Experiment, OutputFolder, Plan, Survey, host};
 use crate::instance::formats::{counted, printable};
-use crate::report;
+use crate::report::{self, Reference, Study};
 use crate::solver::Status;
 
 #[derive(Debug, clap::Args)]
@@ -39,6 +39,9 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     let experiment = Experiment::load(&args.experiment).map_err(Failure::usage)?;
     let output = args.output.clone().map_or_else(|| experiment.default_output(), OutputFolder::new);
+    if let Some(path) = experiment.reference_path().filter(|path| path.exists()) {
+        Reference::read(&path).map_err(Failure::usage)?;
+    }
     if args.dry_run {
         return print_plan(&experiment, &output, args.force);
     }
@@ -110,15 +113,17 @@ fn explain_capacity(launch: &Launch, jobs: usize, capacity: Capacity) {
 
 /// Prints how the runs ended, and what is wrong with their results.
 fn sum_up(survey: &Survey) -> Result<Exit, Failure> {
-    let planned = || survey.runs().iter().filter(|run| !run.is_rerun);
     let states = Status::NAMES.iter().chain(&["pending", "dead"]).filter_map(|&state| {
-        let count = planned().filter(|run| run.state.name() == state).count();
+        let count = survey.planned().filter(|run| run.state.name() == state).count();
         (count > 0).then(|| format!("{count} {state}"))
     });
-    let (runs, states) = (counted(planned().count(), "run"), states.collect::<Vec<_>>().join(", "));
+    let (runs, states) = (counted(survey.planned().count(), "run"), states.collect::<Vec<_>>().join(", "));
     let results = survey.output().file(OutputFolder::RESULTS);
     // The terminal may have hung up; the results are saved either way.
     let _ = console::print(format_args!("{runs}: {states}. Results: {}\n", results.display()));
-    let has_failed = planned().any(|run| run.state.result().is_some_and(|result| result.status == Status::Failed));
-    Ok(if has_failed { Exit::Failure } else { Exit::Success })
+    let has_failed =
+        survey.planned().any(|run| run.state.result().is_some_and(|result| result.status == Status::Failed));
+    let surveys = std::slice::from_ref(survey);
+    let exit = super::report::shout(&Study::new(surveys, &Reference::stored_with(surveys)?).findings());
+    Ok(if has_failed { Exit::Failure } else { exit })
 }

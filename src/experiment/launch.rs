@@ -80,13 +80,12 @@ impl Launch {
 
     fn resume(output: &OutputFolder, claim: Claim) -> Result<Self> {
         let survey = results_csv::rewrite(output)?;
-        let planned = || survey.runs().iter().filter(|run| !run.is_rerun);
         Ok(Self {
             output: output.clone(),
             claim,
             swept: survey.heading().map(|plan| plan.swept.clone()).unwrap_or_default(),
-            missing: planned().filter(|run| run.state.result().is_none()).map(|run| run.spec.clone()).collect(),
-            kept: planned().filter_map(|run| run.state.result()).count(),
+            missing: survey.planned().filter(|run| run.state.result().is_none()).map(|run| run.spec.clone()).collect(),
+            kept: survey.planned().filter_map(|run| run.state.result()).count(),
             superseded: 0,
             warnings: Vec::new(),
         })

@@ -79,11 +79,18 @@ pub(crate) fn row(swept: &[String], spec: &RunSpec, result: &RunResult) -> Vec<S
 
 /// Writes the file anew from the runs' results, in the plan's order.
 pub(super) fn rewrite(output: &OutputFolder) -> Result<Survey> {
-    let survey = Survey::of(output.clone())?;
-    let swept = survey.heading().map_or(&[][..], |plan| &plan.swept);
-    let planned = survey.runs().iter().filter(|run| !run.is_rerun);
-    let rows = planned.filter_map(|run| Some(row(swept, &run.spec, run.state.result()?)));
-    files::write_atomically(&output.file(OutputFolder::RESULTS), &csv_bytes([header(swept)].into_iter().chain(rows)))?;
+    const ATTEMPTS: usize = 3;
+    let mut survey = Survey::of(output.clone())?;
+    for _ in 0..ATTEMPTS {
+        let swept = survey.heading().map_or(&[][..], |plan| &plan.swept);
+        let rows = survey.planned().filter_map(|run| Some(row(swept, &run.spec, run.state.result()?)));
+        let csv = csv_bytes([header(swept)].into_iter().chain(rows));
+        files::write_atomically(&output.file(OutputFolder::RESULTS), &csv)?;
+        // Another Slurm task may have ended meanwhile, and written its newer file first.
+        if !survey.refresh()? {
+            break;
+        }
+    }
     Ok(survey)
 }
 

@@ -3,10 +3,11 @@
 //! All the jobs of a launch bear one name, stored before the first is submitted, by which they are
 //! found and cancelled. Nothing that a user wrote enters the job's script: it all goes as arguments.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::time::SystemTime;
-use std::{fmt, fs};
+use std::time::{Duration, SystemTime};
+use std::{env, fmt, fs, thread};
 
 use serde::{Deserialize, Serialize};
 
@@ -14,9 +15,10 @@ use super::claim::LaunchFolder;
 use super::error::{Doing, Error, Result};
 use super::files::{self, FORMAT_VERSION};
 use super::supervisor::supervise;
-use super::{Capacity, Experiment, OutputFolder, Progress, RunSpec, host, launch, results_csv};
+use super::{Capacity, Experiment, OutputFolder, Progress, RunSpec, RunState, Survey, host, launch, results_csv};
 
 const JOBS: &str = "slurm.json";
+const COLLECT_POLL: Duration = Duration::from_millis(500);
 const SCRIPT: &str = "#!/bin/sh\nexec \"$@\"\n";
 
 /// What an experiment's `[slurm]` table asks for.
@@ -89,13 +91,11 @@ pub(super) fn submit(
     let cpus = resources.cpus.or(runs.iter().filter_map(RunSpec::threads).max()).unwrap_or(1);
     let batches: Vec<_> = runs.chunks(resources.runs_per_task.unwrap_or(1)).collect();
     for (index, runs) in batches.iter().enumerate() {
-        files::write_json(
-            &task_file(launch, index),
-            &Task { format_version: FORMAT_VERSION, cpus, runs: runs.to_vec() },
-        )?;
+        let task = Task { format_version: FORMAT_VERSION, cpus, runs: runs.to_vec() };
+        files::write_json(&task_file(launch, index), &task)?;
     }
-    let script = Path::new(OutputFolder::LAUNCHES).join(launch.number().to_string()).join("job.sh");
-    fs::write(output.path().join(&script), SCRIPT).doing("write to", launch.path())?;
+    let script = std::path::absolute(launch.path().join("job.sh")).doing("find", launch.path())?;
+    fs::write(&script, SCRIPT).doing("write", &script)?;
     let token = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
     let name = format!("{}-{token:x}", files::slug(&experiment.name));
     let jobs = Jobs { format_version: FORMAT_VERSION, name };
@@ -105,7 +105,7 @@ pub(super) fn submit(
         let id = call("sbatch", |sbatch| {
             sbatch.current_dir(output.path()).args(&resources.placement).args(flags);
             sbatch.args(["--parsable", "--requeue", "--open-mode=append", "--job-name", &jobs.name]);
-            sbatch.arg("--output").arg(script.with_file_name("slurm-%j.log"));
+            sbatch.arg("--output").arg(log_pattern(&script.with_file_name("slurm-")));
             sbatch.arg(&script).arg(host::program()).arg("worker").args(work);
             sbatch.args(["--number", &launch.number().to_string()]).arg(output.path())
         });
@@ -147,15 +147,26 @@ pub(crate) fn run_task(
         }
     }
     let should_stop = || is_interrupted() || launch.is_told_to_stop();
-    supervise(&runs, Capacity::new(1, task.cpus), &should_stop, &mut |progress| {
+    let was_stopped = supervise(&runs, Capacity::new(1, task.cpus), &should_stop, &mut |progress| {
         show(progress);
         Ok(())
-    })
+    })?;
+    // The job that collects the results may have been cancelled along with this one.
+    if was_stopped {
+        results_csv::rewrite(output)?;
+    }
+    Ok(was_stopped)
 }
 
 /// Ends a launch whose tasks have all ended, and writes its `results.csv`.
 pub(crate) fn collect(output: &OutputFolder, number: u64) -> Result<()> {
     let launch = current_launch(output, number)?;
+    // Slurm counts a cancelled task as ended while it is still saving its result.
+    let mut survey = Survey::of(output.clone())?;
+    while survey.planned().any(|run| run.state == RunState::Running) {
+        thread::sleep(COLLECT_POLL);
+        survey.refresh()?;
+    }
     results_csv::rewrite(output)?;
     launch.end()
 }
@@ -174,6 +185,12 @@ fn task_file(launch: &LaunchFolder, index: usize) -> PathBuf {
     launch.path().join(format!("task-{index}.json"))
 }
 
+/// Slurm's pattern for the file `<prefix><job id>.log`. It has no way to write a backslash.
+fn log_pattern(prefix: &Path) -> String {
+    let prefix = prefix.to_str().filter(|prefix| !prefix.contains('\\'));
+    prefix.map_or_else(|| "/dev/null".to_owned(), |prefix| format!("{}%j.log", prefix.replace('%', "%%")))
+}
+
 /// The most tasks in one array, from the text of `scontrol show config`.
 fn largest_array(config: &str) -> Result<usize> {
     let limit = |name: &str| {
@@ -188,7 +205,13 @@ fn largest_array(config: &str) -> Result<usize> {
 /// What one of Slurm's commands prints.
 fn call(command: &'static str, arguments: impl FnOnce(&mut Command) -> &mut Command) -> Result<String> {
     let failure = |message| Error::Slurm { command, message };
-    let output = arguments(Command::new(command).stdin(Stdio::null())).output();
+    let mut process = Command::new(command);
+    // These hold a user's standing filters, which could hide our jobs.
+    let is_filter = |name: &OsString| ["SQUEUE_", "SCANCEL_"].iter().any(|it| name.to_string_lossy().starts_with(it));
+    for name in env::vars_os().map(|(name, _)| name).filter(is_filter) {
+        process.env_remove(name);
+    }
+    let output = arguments(process.stdin(Stdio::null())).output();
     let output = output.map_err(|error| failure(format!("{error}; is Slurm installed on this machine?")))?;
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim().to_owned();
     if output.status.success() { Ok(text(&output.stdout)) } else { Err(failure(text(&output.stderr))) }

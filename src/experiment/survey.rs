@@ -10,6 +10,7 @@ use super::{OutputFolder, Plan, RunFolder, RunResult, RunSpec, RunState, files};
 
 /// Slurm's controller serves a whole cluster, so viewers ask it seldom.
 const SLURM_POLL: Duration = Duration::from_secs(15);
+const STOPPING_POLL: Duration = Duration::from_secs(1);
 
 /// A run, as last seen.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,6 +67,11 @@ impl Survey {
         &self.runs
     }
 
+    /// The plan's runs alone.
+    pub(crate) fn planned(&self) -> impl Iterator<Item = &Run> {
+        self.runs.iter().filter(|run| !run.is_rerun)
+    }
+
     /// Whether a launch holds the folder, so that its pending runs will begin.
     pub(crate) fn is_launched(&self) -> bool {
         self.is_launched
@@ -102,7 +108,8 @@ impl Survey {
             self.is_launched = false;
             return Ok(());
         };
-        if self.slurm_asked.as_ref().is_some_and(|(asked, when)| *asked == launch && when.elapsed() < SLURM_POLL) {
+        let poll = if launch.is_told_to_stop() { STOPPING_POLL } else { SLURM_POLL };
+        if self.slurm_asked.as_ref().is_some_and(|(asked, when)| *asked == launch && when.elapsed() < poll) {
             return Ok(());
         }
         let holder = launch.holder();

@@ -6,7 +6,8 @@ pub(crate) fn cost(cost: f64) -> String {
         return format!("{cost:.0}");
     }
     let decimals = (5.0 - cost.abs().log10().floor()).clamp(2.0, 15.0) as usize;
-    format!("{cost:.decimals$}")
+    let (exact, rounded) = (cost.to_string(), format!("{cost:.decimals$}"));
+    if exact.len() < rounded.len() && decimals > 2 { exact } else { rounded }
 }
 
 /// A time, to about three digits.
