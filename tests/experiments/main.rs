@@ -1,0 +1,11 @@
+//! `pmedian run`, `stop` and `report`, through the real binary.
+
+mod plans;
+mod references;
+mod reports;
+mod resuming;
+mod running;
+mod shipped;
+mod slurm;
+mod support;
+mod tools;

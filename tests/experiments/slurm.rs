@@ -1,0 +1,98 @@
+//! `run --slurm` on the one-node cluster of `scripts/with-slurm.sh`, whose arrays hold 4 tasks.
+
+use std::env;
+
+use crate::support::{AWKWARD, ENDLESS, Lab, Ran, json, line, result, wait_for, worker_pid};
+
+/// A lab on the test cluster. These tests cancel jobs, so they refuse to run on any other.
+fn lab(name: &str, experiment: &str) -> Lab {
+    assert!(env::var_os("PMEDIAN_TEST_SLURM").is_some(), "run these tests with `make test-slurm`");
+    Lab::named(name, experiment)
+}
+
+fn slurm(lab: &Lab, program: &str, arguments: &[&str]) -> String {
+    Ran::of(&mut lab.program(program, arguments)).exits(0).stdout
+}
+
+fn await_empty_queue(lab: &Lab) {
+    wait_for("the queue to empty", || slurm(lab, "squeue", &["--noheader"]).is_empty().then_some(()));
+}
+
+/// Submits the experiment, and returns the id of its first array.
+fn submit(lab: &Lab) -> String {
+    let printed = lab.run(&["--slurm"]).exits(0).stdout;
+    printed.split_once(": ").unwrap().1.split_whitespace().next().unwrap().to_owned()
+}
+
+#[test]
+#[ignore = "needs Slurm: run `make test-slurm`"]
+fn a_plan_beyond_the_array_limit_is_split_and_no_name_runs_anything() {
+    let name = serde_json::json!(AWKWARD[3]);
+    let experiment =
+        format!("name = {name}\nseeds = [1, 2, 3]\n{}name = {name}\n[slurm]\nruns_per_task = 2", line("[1, 2, 3]"));
+    let lab = lab("50%j $(touch hacked) ", &experiment);
+    lab.run(&["--slurm"]).exits(0).says("5 tasks in 2 job arrays");
+    await_empty_queue(&lab);
+    assert_eq!(lab.column("objective"), ["20", "20", "20", "2", "2", "2", "1", "1", "1"]);
+    assert!(!lab.path("hacked").exists() && !lab.path("out/hacked").exists());
+    lab.run(&["--slurm"]).exits(0).says("0 to solve");
+}
+
+#[test]
+#[ignore = "needs Slurm: run `make test-slurm`"]
+fn tasks_get_their_resources_and_a_cancelled_one_is_all_that_a_second_launch_submits() {
+    let resources = "[slurm]\npartition = \"main\"\ntime = \"00:07:00\"\nmemory = \"300M\"\ncpus = 2\nmax_parallel = 1\n\
+                     args = [\"--comment=two words\"]";
+    let lab = lab("lab", &format!("{}{ENDLESS}{resources}", line("1")));
+    let array = submit(&lab);
+    let run = lab.await_solution(1);
+    let shown = slurm(&lab, "squeue", &["--noheader", "--jobs", &format!("{array}_1"), "--format=%P %l %m %C %k"]);
+    assert_eq!(shown, "main 7:00 300M 2 two words\n");
+    assert_eq!(json(&run.join("run.json"))["options"]["threads"], 2);
+    lab.report(&[]).exits(0).says("running");
+    lab.run(&[]).exits(2).says("in use by the Slurm jobs");
+
+    slurm(&lab, "scancel", &[&array]);
+    await_empty_queue(&lab);
+    assert_eq!(lab.column("status"), ["optimal", "interrupted"]);
+    assert!(result(&run)["objective"].is_number());
+
+    lab.run(&["--slurm"]).exits(0).says("1 task in 1 job array");
+    lab.await_solution(1);
+    lab.pmedian(&["stop", "out"]).exits(0).says("Stopped");
+    await_empty_queue(&lab);
+    assert_eq!(lab.column("status"), ["optimal", "interrupted"]);
+}
+
+#[test]
+#[ignore = "needs Slurm: run `make test-slurm`"]
+fn a_task_requeued_as_by_pre_emption_goes_on_where_it_was() {
+    let lab = lab("lab", &format!("{}{ENDLESS}[slurm]\nruns_per_task = 2", line("1")));
+    let task = format!("{}_0", submit(&lab));
+    let run = lab.await_solution(1);
+    let (first_worker, finished) = (worker_pid(&run), result(&lab.runs()[0]));
+    slurm(&lab, "scontrol", &["requeue", &task]);
+    wait_for("a second attempt", || {
+        // Slurm holds a requeued job back for a while, unless it is told otherwise.
+        Ran::of(&mut lab.program("scontrol", &["update", &format!("JobId={task}"), "StartTime=now"]));
+        json(&run.join("worker.json"))["pid"].as_u64().filter(|&pid| pid != first_worker)
+    });
+    assert_eq!(result(&lab.runs()[0]), finished);
+    assert_eq!(result(&lab.list("out/superseded")[0])["status"], "interrupted");
+    lab.pmedian(&["stop", "out"]).exits(0);
+    await_empty_queue(&lab);
+}
+
+#[test]
+#[ignore = "needs Slurm: run `make test-slurm`"]
+fn a_submission_that_slurm_refuses_says_why_and_frees_the_folder() {
+    let lab = lab("lab", &format!("{}[slurm]\npartition = \"nowhere\"", line("1")));
+    lab.run(&["--slurm"]).exits(1).says("invalid partition");
+    lab.run(&[]).exits(0);
+}
+
+#[test]
+fn without_slurm_the_error_says_so() {
+    let lab = Lab::new(&line("1"));
+    Ran::of(lab.command(&["run", "e.toml", "--slurm"]).env("PATH", "")).exits(1).says("is Slurm installed");
+}
