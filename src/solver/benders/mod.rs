@@ -8,15 +8,15 @@ mod master;
 mod parity;
 mod phase1;
 mod phase2;
-mod primal;
+
 mod separation;
 mod zero_half;
 
 use master::Master;
 use phase2::Phase2;
-use primal::Primal;
 
 use super::Phase;
+use super::heuristics::Primal;
 use super::lagrangian::{self, Multipliers};
 use super::penalties::{count_free, spare};
 use super::problem::{Fixing, Per, Problem, Site};

@@ -1,7 +1,7 @@
 //! Phase 1: the master's linear relaxation.
 
 use super::master::{Master, Point};
-use super::primal::Primal;
+use crate::solver::heuristics::Primal;
 use crate::solver::lagrangian::Multipliers;
 use crate::solver::progress::Snapshot;
 use crate::solver::search::{Flow, Search};

@@ -1,10 +1,10 @@
 //! Phase 2: branch-and-Benders-cut, with the master as the tree's relaxation.
 
 use super::master::{Frame, Master, Model, Point};
-use super::primal::Primal;
 use super::zero_half;
 use crate::lp::{Basis, Side};
 use crate::solver::control::Work;
+use crate::solver::heuristics::Primal;
 use crate::solver::options::Separation;
 use crate::solver::problem::{Fixing, NearLists, Per, Site};
 use crate::solver::progress::{Snapshot, is_fractional};

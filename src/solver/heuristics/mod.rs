@@ -4,10 +4,12 @@ mod layout;
 mod least;
 mod merge;
 mod popstar;
+mod primal;
 mod start;
 mod swap;
 
 pub(super) use popstar::popstar;
+pub(super) use primal::Primal;
 use rand::seq::IndexedRandom;
 pub(super) use start::{spread_sample, start};
 use swap::SwapSearch;

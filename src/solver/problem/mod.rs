@@ -232,7 +232,7 @@ impl<'a> Problem<'a> {
 
     /// Roughly how many sites there are for each one that opens.
     pub fn sites_per_open(&self) -> usize {
-        self.count.map_or(4, |count| self.sites.len().div_ceil(count.max(1)))
+        self.count.map_or(4, |count| self.sites.len().div_ceil(count.max(1)).max(1))
     }
 }
 

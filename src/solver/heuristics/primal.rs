@@ -1,4 +1,4 @@
-//! When to turn a point of the master into a solution, and how hard to try.
+//! When to turn a point of a relaxation into a solution, and how hard to try.
 
 use crate::solver::control::Work;
 use crate::solver::heuristics::{Improver, largest};
@@ -7,7 +7,7 @@ use crate::solver::problem::{NearLists, Per, Problem, Site};
 use crate::solver::progress::is_fractional;
 use crate::solver::search::Search;
 
-pub(super) struct Primal<'p> {
+pub(crate) struct Primal<'p> {
     problem: &'p Problem<'p>,
     improver: Option<Improver<'p>>,
     rounded: bool,

@@ -1,0 +1,26 @@
+# Everything is built under the release profile, so that HiGHS is compiled once.
+CARGO_TARGET_DIR ?= target
+PMEDIAN := $(abspath $(CARGO_TARGET_DIR))/release/pmedian
+
+.PHONY: run test build tools lint bench
+
+run: build ## Open the workbench with the quick tour solving
+	@$(PMEDIAN) --launch experiments/quick-tour.toml
+
+test: tools ## Run the tests
+	cargo test --release --locked
+
+build: tools
+	cargo build --release --locked
+
+tools:
+	@scripts/install-build-tools.sh
+
+lint: tools
+	cargo fmt --check
+	cargo clippy --release --locked --all-targets -- -D warnings
+
+bench: tools ## Time rows of the paper's tables under both presets; see docs/benchmarks.md for BENCH
+	cargo bench --locked --bench tables -- $(BENCH)
+
+-include make/*.mk

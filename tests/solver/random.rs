@@ -1,0 +1,109 @@
+//! Seeded random instances and options.
+
+use pmedian::instance::{ClientId, Instance, Metric, Point, Rounding, SiteId};
+use pmedian::solver::{Domain, Options, Preset, Value};
+use rand::seq::{IndexedRandom, IteratorRandom};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+pub fn rng(seed: u64) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(seed)
+}
+
+/// Runs `case` on seeds from 0; `PMEDIAN_CASES` multiplies their number.
+pub fn for_seeds(count: u64, case: impl Fn(u64, &mut ChaCha8Rng)) {
+    let factor: u64 = std::env::var("PMEDIAN_CASES").map_or(1, |factor| factor.parse().unwrap());
+    (0..count * factor).for_each(|seed| case(seed, &mut rng(seed)));
+}
+
+/// Points on a grid of this width: a narrow one is full of ties and duplicates.
+pub fn points(rng: &mut ChaCha8Rng, count: usize, width: u32) -> Vec<Point> {
+    (0..count).map(|_| Point { x: rng.random_range(0..width).into(), y: rng.random_range(0..width).into() }).collect()
+}
+
+/// Asymmetric whole costs, whose LP bound is weak.
+pub fn matrix(rng: &mut ChaCha8Rng, size: usize) -> Instance {
+    Instance::from_matrix(size, size, (0..size * size).map(|_| rng.random_range(1..=size) as f64).collect()).unwrap()
+}
+
+/// Any kind of instance, with `sites` sites, and a p for it.
+pub fn instance(rng: &mut ChaCha8Rng, sites: usize) -> (Instance, usize) {
+    let mut clients = rng.random_range(1..=3 * sites);
+    let scale = *[1.0, 1.0, 1.0, 0.37, 1e-6, 1e9].choose(rng).unwrap();
+    let range = *[2u32, 5, 30, 1000].choose(rng).unwrap();
+    let mut instance = match rng.random_range(0..4) {
+        0 => {
+            let forbidden = *[0.0, 0.0, 0.2, 0.6].choose(rng).unwrap();
+            let mut cost = || {
+                if rng.random_bool(forbidden) { f64::INFINITY } else { scale * f64::from(rng.random_range(0..range)) }
+            };
+            Instance::from_matrix(clients, sites, (0..clients * sites).map(|_| cost()).collect())
+        }
+        1 => {
+            // Two or three cheap sites for each client make odd cycles, and so fractional LPs.
+            let (mut pairs, dear) = (Vec::new(), rng.random_bool(0.7));
+            for client in ClientId::all(clients) {
+                let cheap = SiteId::all(sites).sample(rng, 2 + client.index() % 2);
+                for site in SiteId::all(sites).filter(|site| dear || cheap.contains(site)) {
+                    let cost =
+                        if cheap.contains(&site) { rng.random_range(0..2) } else { range + rng.random_range(0..range) };
+                    pairs.push((client, site, scale * f64::from(cost)));
+                }
+            }
+            Instance::from_pairs(clients, sites, pairs)
+        }
+        _ => {
+            let rounding = *[Rounding::Floor, Rounding::Round, Rounding::Ceil, Rounding::Exact].choose(rng).unwrap();
+            let metrics =
+                [Metric::Euclidean(rounding), Metric::GreatCircle(rounding), Metric::TsplibAtt, Metric::TsplibGeo];
+            let metric = metrics[rng.random_range(0..8usize).saturating_sub(4)];
+            let width = if metric.is_spherical() { range.min(90) } else { range };
+            let apart = rng.random_bool(0.5).then(|| points(rng, sites, width));
+            clients = if apart.is_some() { clients } else { sites };
+            Instance::from_points(points(rng, clients, width), apart, metric)
+        }
+    }
+    .unwrap();
+
+    let weights: &[f64] =
+        [&[1.0][..], &[0.0, 1.0, 2.0, 7.0], &[0.0, 0.3, 1.7], &[1e-3, 1.0, 1e6]][rng.random_range(0..4)];
+    instance = instance.with_weights((0..clients).map(|_| *weights.choose(rng).unwrap()).collect()).unwrap();
+    let p = match rng.random_range(0..10) {
+        0 => 1,
+        1 => sites,
+        _ => rng.random_range(1..=sites.div_ceil(2)),
+    };
+    if rng.random_bool(0.25) {
+        let open = rng.random_range(1..=p);
+        instance = instance.with_open_sites(SiteId::all(sites).sample(rng, open)).unwrap();
+    }
+    let some_cost = instance.cost(ClientId::new(0), SiteId::new(sites - 1));
+    if let Some(limit) = some_cost.filter(|_| rng.random_bool(0.15)) {
+        instance = instance.with_max_distance(limit).unwrap();
+    }
+    (instance, p)
+}
+
+pub fn preset(preset: Preset, changes: &[(&str, &str)]) -> Options {
+    let mut options = Options::preset(preset);
+    options.set("threads", &Value::Integer(1)).unwrap();
+    changes.iter().for_each(|(key, value)| options.set(key, &Value::parse(value)).unwrap());
+    options
+}
+
+/// Any value of every option, but for the limits and the one that gives up safety.
+pub fn options(rng: &mut ChaCha8Rng) -> Options {
+    let mut options = preset(Preset::Fast, &[]);
+    let left_alone = ["time_limit", "memory_limit", "gap", "threads", "safe_bounds"];
+    for spec in Options::specs().iter().filter(|spec| !left_alone.contains(&spec.key)) {
+        let value = match spec.domain {
+            _ if spec.key == "method" && rng.random_bool(0.7) => continue,
+            Domain::Switch => Value::Bool(rng.random()),
+            Domain::Choice(names) => Value::Text(names.choose(rng).unwrap().to_string()),
+            Domain::Integer { min, max } if rng.random() => Value::Integer(rng.random_range(min..=max.min(min + 3))),
+            _ => continue,
+        };
+        options.set(spec.key, &value).unwrap();
+    }
+    options
+}
