@@ -16,17 +16,32 @@ use crate::solver::problem::{Client, Fixing, Key, NearLists, Per, Problem, Site}
 use crate::solver::search::Search;
 use crate::solver::tree::Ball;
 
-/// What both models of the clients' costs write into.
-pub(super) struct Frame<'p> {
+/// What every model of the clients' costs writes into.
+pub(crate) struct Frame<'p> {
     pub lp: Lp,
     pub near: NearLists<'p>,
     /// The cost that is 1 in the LP: a power of two, so that dividing by it is exact.
     pub unit: f64,
     /// The constant in the objective, as a cost.
     pub offset: CarefulSum,
+    count_row: Option<RowId>,
+    rows_counted: usize,
 }
 
-impl Frame<'_> {
+impl<'p> Frame<'p> {
+    /// An LP of `y` and its count alone.
+    pub fn new(search: &Search, problem: &'p Problem<'p>) -> Self {
+        let near = NearLists::new(problem, 2 * problem.sites_per_open() + 2);
+        let (mut lp, unit, mut offset) = (Lp::new(), search.cost_unit(problem), CarefulSum::default());
+        offset.add(problem.offset);
+        for price in problem.prices.iter() {
+            lp.add_column(price / unit, 0.0, 1.0);
+        }
+        let all_sites = || problem.sites.keys().map(|site| (Self::y(site), 1.0)).collect();
+        let count_row = problem.count.map(|count| lp.add_row(Side::Equal(count as f64), all_sites()));
+        Self { rows_counted: lp.rows_added(), lp, near, unit, offset, count_row }
+    }
+
     pub fn y(site: Site) -> Col {
         Col::new(site.index())
     }
@@ -35,10 +50,59 @@ impl Frame<'_> {
     pub fn ones(&self, client: Client, ranks: Range<usize>) -> impl Iterator<Item = (Col, f64)> {
         self.near.known(client)[ranks].iter().map(|near| (Self::y(near.site), 1.0))
     }
+
+    pub fn set_pricing(&mut self, pricing: LpPricing) {
+        self.lp.set_pricing(if pricing == LpPricing::Devex { Pricing::Devex } else { Pricing::SteepestEdge });
+    }
+
+    pub fn fix(&mut self, fixings: &Per<Site, Fixing>) {
+        for (site, fixing) in fixings.entries() {
+            let (lower, upper) = match fixing {
+                Fixing::Free => (0.0, 1.0),
+                Fixing::Closed => (0.0, 0.0),
+                Fixing::Open => (1.0, 1.0),
+            };
+            self.lp.set_bounds(Self::y(site), lower, upper);
+        }
+    }
+
+    /// Solves the LP, for at most `pivots`, and no further than the search's cutoff needs.
+    pub fn solve(&mut self, search: &mut Search, pivots: Option<u32>) -> Point {
+        let Self { lp, unit, offset, .. } = self;
+        let counted = std::mem::replace(&mut self.rows_counted, lp.rows_added());
+        search.progress.count_cuts(lp.rows_added() - counted, lp.row_count() - usize::from(self.count_row.is_some()));
+        let (control, cutoff) = (search.control, (search.cutoff() - offset.value()) / *unit);
+        let cutoff = Some(cutoff + 1e-6 + 1e-9 * cutoff.abs()).filter(|cutoff| cutoff.is_finite());
+        let mut point = control.timed(Work::Lp, || self.run(search, Limits { cutoff, pivots }));
+        if point.solution.ending == Ending::Cutoff && point.penalties.bound < search.cutoff() {
+            point = control.timed(Work::Lp, || self.run(search, Limits { cutoff: None, pivots }));
+        }
+        point
+    }
+
+    fn run(&mut self, search: &Search, limits: Limits) -> Point {
+        let (problem, control) = (self.near.problem, search.control);
+        let Self { lp, unit, offset, .. } = self;
+        let solution = lp.solve(limits, &|| control.halted());
+        let dual = lp.dual_bound(&solution);
+        let value = match solution.ending {
+            Ending::Infeasible if !search.options.safe_bounds || lp.is_proved_infeasible() => f64::INFINITY,
+            Ending::Optimal if !search.options.safe_bounds => lp.objective(&solution.values),
+            _ => dual.value,
+        };
+        // Each cost in the LP is a sum of the problem's, which is exact only for small whole numbers.
+        let exact = problem.integral && offset.magnitude() < 1e13;
+        let rounding = if exact { 0.0 } else { 1e-13 * offset.magnitude() };
+        let bound = (offset.at_least() - rounding + value * *unit).next_down();
+        let sites = dual.reduced[..problem.sites.len()].iter().map(|cost| cost * *unit).collect();
+        let y =
+            solution.values[..problem.sites.len()].iter().map(|y| if *y > 1e-9 { y.min(1.0) } else { 0.0 }).collect();
+        Point { solution, y, penalties: Penalties { bound: if value == f64::INFINITY { value } else { bound }, sites } }
+    }
 }
 
 /// A solution of the master's LP.
-pub(super) struct Point {
+pub(crate) struct Point {
     pub solution: Solution,
     pub y: Per<Site, f64>,
     /// Holds whether or not the solve went well.
@@ -64,31 +128,21 @@ pub(super) enum Model {
 pub(super) struct Master<'p> {
     pub frame: Frame<'p>,
     pub model: Model,
-    count_row: Option<RowId>,
     /// The part of the count's multiplier that has moved into the costs.
     site_price: f64,
     /// The rows that branches switch on.
     pub balls: HashMap<Ball, RowId>,
-    rows_counted: usize,
 }
 
 impl<'p> Master<'p> {
     /// A master whose first rows are those that `guide` says will matter.
     pub fn new(search: &Search, problem: &'p Problem<'p>, guide: Option<&Multipliers>) -> Self {
-        let near = NearLists::new(problem, 2 * problem.sites_per_open() + 2);
-        let mut frame = Frame { lp: Lp::new(), near, unit: search.cost_unit(problem), offset: CarefulSum::default() };
-        frame.offset.add(problem.offset);
-        for price in problem.prices.iter() {
-            frame.lp.add_column(price / frame.unit, 0.0, 1.0);
-        }
-        let all_sites = || problem.sites.keys().map(|site| (Frame::y(site), 1.0)).collect();
-        let count_row = problem.count.map(|count| frame.lp.add_row(Side::Equal(count as f64), all_sites()));
-        let rows_counted = frame.lp.rows_added();
+        let mut frame = Frame::new(search, problem);
         let model = search.control.timed(Work::Separation, || match search.options.sparse_master {
             true => Model::Chains(Chains::new(&mut frame, guide)),
             false => Model::Cuts(Cuts::new(&mut frame, guide)),
         });
-        let mut master = Self { frame, model, count_row, site_price: 0.0, balls: HashMap::new(), rows_counted };
+        let mut master = Self { frame, model, site_price: 0.0, balls: HashMap::new() };
         master.set_pricing(search.options.phase1_pricing);
         master
     }
@@ -98,13 +152,13 @@ impl<'p> Master<'p> {
     }
 
     pub fn set_pricing(&mut self, pricing: LpPricing) {
-        self.frame.lp.set_pricing(if pricing == LpPricing::Devex { Pricing::Devex } else { Pricing::SteepestEdge });
+        self.frame.set_pricing(pricing);
     }
 
     /// Drops the count's row, the one dense row, and charges `price` for each site in its place.
     /// Bounds stay valid: this is the count's Lagrangian relaxation.
     pub fn free_count(&mut self, price: f64) {
-        let (Some(row), Some(count)) = (self.count_row, self.problem().count) else { return };
+        let (Some(row), Some(count)) = (self.frame.count_row, self.problem().count) else { return };
         // A price with few digits keeps the sums of whole costs exact.
         let step = self.frame.unit / 4096.0;
         let change = (price / step).round() * step - self.site_price;
@@ -118,54 +172,17 @@ impl<'p> Master<'p> {
 
     /// Undoes [`Master::free_count`]. The price stays in the costs, where it is now a constant.
     pub fn restore_count(&mut self) {
-        if let (Some(row), Some(count)) = (self.count_row, self.problem().count) {
+        if let (Some(row), Some(count)) = (self.frame.count_row, self.problem().count) {
             self.frame.lp.set_side(row, Side::Equal(count as f64));
         }
     }
 
     pub fn fix(&mut self, fixings: &Per<Site, Fixing>) {
-        for (site, fixing) in fixings.entries() {
-            let (lower, upper) = match fixing {
-                Fixing::Free => (0.0, 1.0),
-                Fixing::Closed => (0.0, 0.0),
-                Fixing::Open => (1.0, 1.0),
-            };
-            self.frame.lp.set_bounds(Frame::y(site), lower, upper);
-        }
+        self.frame.fix(fixings);
     }
 
-    /// Solves the LP, for at most `pivots`, and no further than the search's cutoff needs.
     pub fn solve(&mut self, search: &mut Search, pivots: Option<u32>) -> Point {
-        let Frame { lp, unit, offset, .. } = &mut self.frame;
-        let counted = std::mem::replace(&mut self.rows_counted, lp.rows_added());
-        search.progress.count_cuts(lp.rows_added() - counted, lp.row_count() - usize::from(self.count_row.is_some()));
-        let (control, cutoff) = (search.control, (search.cutoff() - offset.value()) / *unit);
-        let cutoff = Some(cutoff + 1e-6 + 1e-9 * cutoff.abs()).filter(|cutoff| cutoff.is_finite());
-        let mut point = control.timed(Work::Lp, || self.run(search, Limits { cutoff, pivots }));
-        if point.solution.ending == Ending::Cutoff && point.penalties.bound < search.cutoff() {
-            point = control.timed(Work::Lp, || self.run(search, Limits { cutoff: None, pivots }));
-        }
-        point
-    }
-
-    fn run(&mut self, search: &Search, limits: Limits) -> Point {
-        let (problem, control) = (self.problem(), search.control);
-        let Frame { lp, unit, offset, .. } = &mut self.frame;
-        let solution = lp.solve(limits, &|| control.halted());
-        let dual = lp.dual_bound(&solution);
-        let value = match solution.ending {
-            Ending::Infeasible if !search.options.safe_bounds || lp.is_proved_infeasible() => f64::INFINITY,
-            Ending::Optimal if !search.options.safe_bounds => lp.objective(&solution.values),
-            _ => dual.value,
-        };
-        // Each cost in the LP is a sum of the problem's, which is exact only for small whole numbers.
-        let exact = problem.integral && offset.magnitude() < 1e13;
-        let rounding = if exact { 0.0 } else { 1e-13 * offset.magnitude() };
-        let bound = (offset.at_least() - rounding + value * *unit).next_down();
-        let sites = dual.reduced[..problem.sites.len()].iter().map(|cost| cost * *unit).collect();
-        let y =
-            solution.values[..problem.sites.len()].iter().map(|y| if *y > 1e-9 { y.min(1.0) } else { 0.0 }).collect();
-        Point { solution, y, penalties: Penalties { bound: if value == f64::INFINITY { value } else { bound }, sites } }
+        self.frame.solve(search, pivots)
     }
 
     /// Adds the rows that `point` violates, and says whether the master changed.
@@ -200,7 +217,7 @@ impl<'p> Master<'p> {
 
     /// Multipliers that give about the LP's bound, from its optimum.
     pub fn multipliers(&mut self, point: &Point) -> Multipliers {
-        let dual = self.count_row.map_or(0.0, |row| self.frame.lp.dual(row, &point.solution));
+        let dual = self.frame.count_row.map_or(0.0, |row| self.frame.lp.dual(row, &point.solution));
         let clients = match &self.model {
             Model::Cuts(cuts) => cuts.multipliers(&mut self.frame, point),
             Model::Chains(chains) => chains.multipliers(&mut self.frame, point),

@@ -13,7 +13,9 @@ mod separation;
 mod zero_half;
 
 use master::Master;
+pub(super) use master::{Frame, Point};
 use phase2::Phase2;
+pub(super) use separation::{Reach, algorithm_2};
 
 use super::Phase;
 use super::heuristics::Primal;
@@ -93,7 +95,7 @@ fn two_phases(
 }
 
 /// Ends the search if the problem leaves no choice.
-fn settle_if_trivial(search: &mut Search, problem: &Problem) -> Flow {
+pub(super) fn settle_if_trivial(search: &mut Search, problem: &Problem) -> Flow {
     if !problem.is_trivial() {
         return Ok(());
     }

@@ -7,7 +7,7 @@ pub(super) const COVERED: f64 = 1.0 - 1e-7;
 
 /// Where a client is first fully served by a fractional `y`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Reach {
+pub(crate) struct Reach {
     /// k̃: the distinct costs passed before `y` sums to 1.
     pub k: u32,
     /// The sites at those costs.
@@ -21,7 +21,7 @@ pub(super) struct Reach {
 }
 
 /// **Algorithm 2**: computing k̃, and with it the value of the sub-problem by Lemma 2.
-pub(super) fn algorithm_2(near: &mut NearLists, client: Client, y: &Per<Site, f64>) -> Reach {
+pub(crate) fn algorithm_2(near: &mut NearLists, client: Client, y: &Per<Site, f64>) -> Reach {
     let mut reach = Reach { k: 0, inside: 0, radius: near.cost_at(client, 0), cover: 0.0, value: 0.0 };
     let (mut rank, mut cover) = (0, 0.0);
     while let Some(site) = near.get(client, rank).map(|near| near.site) {

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::candidates::{Candidate, Direction, Signature, candidates};
 use super::node::Restriction;
 use super::{Relaxation, Relaxed};
+use crate::solver::options::Branching;
 use crate::solver::problem::Fixing;
 use crate::solver::search::{Flow, Search};
 
@@ -79,7 +80,8 @@ impl PseudoCosts {
         let bound = relaxed.penalties.bound;
         let least_gain = 1e-9 * search.cost_unit(relaxation.near().problem);
         let score = |gains: [f64; 2]| gains[0].max(least_gain) * gains[1].max(least_gain);
-        let found = candidates(relaxation.near(), restriction, &relaxed.y, search.options.branching);
+        let rule = if R::TAKES_BALLS { search.options.branching } else { Branching::Sites };
+        let found = candidates(relaxation.near(), restriction, &relaxed.y, rule);
         let mut ranked: Vec<(f64, Candidate)> =
             found.into_iter().map(|found| (score(self.estimate(&found)), found)).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));

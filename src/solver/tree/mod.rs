@@ -34,6 +34,9 @@ pub(super) trait Relaxation<'p> {
     /// What a child needs to start from where its parent ended.
     type Warm;
 
+    /// Whether it can hold a node to the balls that [`Restriction::served`] lists.
+    const TAKES_BALLS: bool = true;
+
     fn near(&mut self) -> &mut NearLists<'p>;
 
     /// Bounds a node, and offers the search any solution that turns up. Without `warm`, it goes on
