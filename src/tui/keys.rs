@@ -194,7 +194,8 @@ mod table {
 
         bind(&[Tune], "change", "switch the value, or type a number", &[(Named(Enter), A::Change), (Char(' '), A::Change)]),
         bind(&[Tune], "rerun", "solve again with these settings, and compare", &[(Char('r'), A::Rerun)]),
-        bind(&[Tune], "apply now", "apply the live options to the running solve", &[(Char('a'), A::Apply)]),
+        bind(&[Tune], "find", "find options by their name or doc", &[(Char('/'), A::Filter)]),
+        bind(&[Tune], "apply", "apply the live options to the running solve", &[(Char('a'), A::Apply)]),
         bind(&[Tune], "save as", "write the settings to a new TOML file", &[(Char('w'), A::SaveAs)]),
         bind(&[Tune], "save back", "write the changes into the experiment's file", &[(Char('W'), A::SaveBack)]),
         bind(&[Tune], "", "previous or next value", ACROSS),
@@ -205,7 +206,7 @@ mod table {
         bind(&[Results], "open", "show the run in Live", &[(Named(Enter), A::Open)]),
         bind(&[Results], "sort", "sort by the previous or next column", ACROSS),
         bind(&[Results], "export", "export the rows shown as CSV", &[(Char('e'), A::Export)]),
-        bind(&[Experiments, Tune, Results], "filter", "keep the rows that match every word typed", &[(Char('/'), A::Filter)]),
+        bind(&[Experiments, Results], "filter", "keep the rows that match every word typed", &[(Char('/'), A::Filter)]),
         bind(&[Results], "reverse", "reverse the order", &[(Char('r'), A::Reverse)]),
         bind(&[Results], "pick all", "pick every row shown", &[(Char('a'), A::PickAll)]),
 

@@ -65,6 +65,14 @@ impl Form {
         fields.get(self.cursor.index(fields.len())).copied()
     }
 
+    /// Drops the filter, staying on the same row. Says whether there was one.
+    pub(super) fn show_all(&mut self) -> bool {
+        let key = self.selected().map(Field::key);
+        let had_filter = self.filter.clear();
+        self.cursor.select(self.fields().iter().position(|field| Some(field.key()) == key).unwrap_or(0));
+        had_filter
+    }
+
     /// The values of the preset that the draft is closest to.
     pub(in crate::tui) fn defaults(&self) -> Options {
         Options::preset(settings::nearest_preset(&self.draft))

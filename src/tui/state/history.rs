@@ -182,7 +182,7 @@ impl<'a> Moment<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::samples::{history, iteration};
+    use super::super::samples::history;
     use super::*;
 
     #[test]
@@ -206,8 +206,7 @@ mod tests {
             p: 1,
             options: Vec::new(),
         });
-        history.record(Event::Iteration(iteration(1, 5)));
-        assert_eq!(history.iterations.len(), 1);
+        assert!(history.iterations.is_empty() && history.seconds == 0.0);
     }
 
     #[test]

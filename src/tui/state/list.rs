@@ -57,15 +57,16 @@ impl Cursor {
     }
 }
 
-/// Words that a row must all contain, in any case.
+/// Words that a row must all contain, in any case, and with `-` and `_` alike.
 #[derive(Clone, Debug, Default)]
 pub(in crate::tui) struct Filter(pub(in crate::tui) String);
 
 impl Filter {
     /// A word with `=` in it, such as `p=10`, must end where a word of the row ends.
     pub(in crate::tui) fn admits(&self, row: &str) -> bool {
-        let row = row.to_lowercase();
-        self.0.to_lowercase().split_whitespace().all(|word| {
+        let folded = |text: &str| text.to_lowercase().replace('-', "_");
+        let row = folded(row);
+        folded(&self.0).split_whitespace().all(|word| {
             if word.contains('=') && !word.ends_with('=') {
                 row.split_whitespace().any(|other| other.ends_with(word))
             } else {
@@ -101,6 +102,6 @@ mod tests {
         let admits = |filter: &str, row| Filter(filter.to_owned()).admits(row);
         assert!(admits("RL13 p=10", "rl1304 p=10 optimal"));
         assert!(!admits("p=10", "rl1304 p=100 optimal"));
-        assert!(admits("fixing=false", "phase2.reduced_cost_fixing=false"));
+        assert!(admits("cost-fixing=false", "phase2.reduced_cost_fixing=false"));
     }
 }

@@ -233,6 +233,7 @@ impl App {
                     || take(&mut self.charts.zoom) > 0
             }
             Screen::Map => self.map.fit(),
+            Screen::Tune => self.form.show_all(),
             _ => self.list().is_some_and(|(filter, _)| filter.clear()),
         };
         match self.screen {

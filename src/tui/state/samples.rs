@@ -1,22 +1,22 @@
 //! Made-up solves, the same every time, for tests.
 
+#[path = "../../../tests/workbench/journal.rs"]
+mod journal;
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, unbounded};
 use crossterm::event::{KeyCode, KeyEvent};
-use serde_json::json;
 
 use super::history::History;
-use super::{App, Feed};
+use super::{App, Feed, Opening, Shelf};
 use crate::experiment::{RunSpec, Settings};
 use crate::instance::formats::InputSpec;
-use crate::instance::{Instance, Metric, Point, Rounding, SiteId};
-use crate::solver::{Command, Event, Iteration, Options, Outcome, Phase, Sites, Status, Value};
+use crate::instance::{Instance, Metric, Point, Rounding};
+use crate::solver::{Command, Event, Options, Value};
 use crate::tui::appearance::Appearance;
-
-const POINTS: usize = 400;
-const OPTIMUM: f64 = 237_399.0;
+use journal::POINTS;
 
 pub(in crate::tui) fn spec() -> RunSpec {
     RunSpec {
@@ -37,67 +37,28 @@ pub(in crate::tui) fn spec() -> RunSpec {
 
 /// Points on a spiral, or the same number of sites with no coordinates.
 pub(in crate::tui) fn instance(has_coordinates: bool) -> Instance {
-    let point = |at: usize| Point { x: at as f64 * (at as f64 / 20.0).cos(), y: at as f64 * (at as f64 / 20.0).sin() };
+    let point = |[x, y]: [f64; 2]| Point { x, y };
     let cost = |at: usize| (at / POINTS).abs_diff(at % POINTS) as f64;
     match has_coordinates {
-        true => Instance::from_points((0..POINTS).map(point).collect(), None, Metric::Euclidean(Rounding::Floor)),
+        true => Instance::from_points(journal::points().map(point).collect(), None, Metric::Euclidean(Rounding::Floor)),
         false => Instance::from_matrix(POINTS, POINTS, (0..POINTS * POINTS).map(cost).collect()),
     }
     .unwrap()
 }
 
-/// Iteration `number` of `count`, a twentieth of a second each. The tree begins half way.
-pub(super) fn iteration(number: u64, count: u64) -> Iteration {
-    let (left, seconds) = (0.001f64.powf(number as f64 / count as f64), number as f64 / 20.0);
-    let nodes = 3 * number.saturating_sub(count / 2);
-    serde_json::from_value(json!({
-        "phase": if nodes == 0 { "phase1" } else { "phase2" }, "iteration": number, "seconds": seconds,
-        "lower_bound": OPTIMUM - (9000.0 * left).round() - 0.5, "upper_bound": OPTIMUM + 900.0 * (3.0 * left.sqrt()).floor(),
-        "cuts_added": (400.0 * left) as u64 + number % 3, "cuts_removed": if number == count / 2 + 1 { 90 } else { 0 },
-        "cuts_total": 1200 + number, "fixed_zero": nodes.min(1) * 300, "fixed_one": nodes.min(1),
-        "k": {"min": 0, "mean": 14.2, "max": 41, "bin_width": 6, "histogram": [30, 90, 140, 80, 40, 15, 5]},
-        "nodes": nodes, "open_nodes": nodes.min(count - number), "depth": nodes / 9, "memory_mib": 48.0,
-        "time": {"lp": 0.6 * seconds, "separation": 0.1 * seconds, "ascent": 0.0, "heuristics": 0.25 * seconds},
-    }))
-    .unwrap()
-}
-
-fn events(count: u64, is_finished: bool) -> Vec<Event> {
-    let (seconds, half) = (count as f64 / 20.0, count / 2);
-    let every = |step: usize, from: usize| (from..POINTS).step_by(step).map(SiteId::new).collect();
-    let fixed_zero = SiteId::all(POINTS).filter(|site| site.index() % 4 != 0).collect();
-    let sites =
-        Sites { seconds, open: every(80, 40), fractional: every(100, 24), fixed_zero, fixed_one: every(POINTS, 360) };
-    let outcome = Outcome {
-        objective: Some(OPTIMUM),
-        lower_bound: Some(OPTIMUM),
-        total_s: seconds,
-        ..Outcome::empty(Status::Optimal)
-    };
-    let start =
-        Event::Started { seconds: 0.0, instance: "sample".to_owned(), n: POINTS, m: POINTS, p: 5, options: Vec::new() };
-    let mut events = vec![start, Event::Phase { seconds: 0.0, phase: Phase::Phase1 }];
-    events.extend((1..=half).map(|number| Event::Iteration(iteration(number, count))));
-    events.push(Event::Phase { seconds: half as f64 / 20.0, phase: Phase::Phase2 });
-    events.extend((half + 1..=count).map(|number| Event::Iteration(iteration(number, count))));
-    events.push(Event::Sites(sites));
-    events.extend(is_finished.then_some(Event::Finished(Outcome {
-        nodes: 3 * (count - half),
-        iterations: count,
-        ..outcome
-    })));
-    events
+fn events(count: u64, is_finished: bool) -> impl Iterator<Item = Event> {
+    journal::events(count, is_finished).map(|event| serde_json::from_value(event).unwrap())
 }
 
 pub(super) fn history(count: u64, is_finished: bool) -> History {
     let mut history = History::default();
-    events(count, is_finished).into_iter().for_each(|event| history.record(event));
+    events(count, is_finished).for_each(|event| history.record(event));
     history
 }
 
 fn feed(count: u64, is_finished: bool) -> (Feed, Receiver<Command>) {
     let ((sender, receiver), (commands, sent)) = (unbounded(), unbounded());
-    events(count, is_finished).into_iter().for_each(|event| sender.send(event).unwrap());
+    events(count, is_finished).for_each(|event| sender.send(event).unwrap());
     (Feed::new(receiver, commands, Duration::ZERO), sent)
 }
 
@@ -108,6 +69,20 @@ impl App {
         let mut app = Self::on_solve(spec(), Arc::new(instance), feed, appearance);
         app.catch_up();
         (app, commands)
+    }
+
+    /// A workbench that has found two experiments, the second of them broken.
+    pub(in crate::tui) fn sample_shelf() -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let valid = "description = \"Fifty runs\"\n[[instances]]\npath = \"a.tsp\"\np = 5\n[sweep]\nseed = { from = 1, to = 50 }";
+        for (name, text) in [("a.toml", valid), ("b.toml", "p = [")] {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        let shelf = Shelf::Files { folder: folder.path().to_owned(), extra: None };
+        let mut app = Self::on_shelf(shelf, Opening::Browse, Appearance::default());
+        app.hear(app.errands.news.recv().unwrap());
+        assert!(app.experiments.selected().unwrap().valid().is_some());
+        app
     }
 
     /// Adds a finished run of `count` iterations with one option changed.

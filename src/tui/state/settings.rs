@@ -42,11 +42,11 @@ pub(in crate::tui) fn summary(options: &Options) -> String {
     format!("{}/{preset}{}", options.method, if departs { "*" } else { "" })
 }
 
-/// A key without its group, unless another option goes by the same name.
+/// A key without its group, unless its name is shared, or is one word that says little alone.
 pub(in crate::tui) fn short_key(key: &str) -> &str {
     let name = |key| str::rsplit(key, '.').next().unwrap_or(key);
     let namesakes = Options::specs().iter().filter(|spec| name(spec.key) == name(key)).count();
-    if namesakes > 1 { key } else { name(key) }
+    if namesakes > 1 || !name(key).contains('_') { key } else { name(key) }
 }
 
 /// For each of `all`, the `key=value` words that tell it from the others. Options that differ only

@@ -109,6 +109,9 @@ fn word(binding: &Binding, app: &App) -> Option<&'static str> {
         (Action::Freeze, _) if app.is_frozen => return Some("unfreeze"),
         (Action::Freeze, Some(standing)) => standing.is_alive() || app.live.replay.is_some(),
         (Action::StopRun | Action::Apply, Some(standing)) => standing.is_alive(),
+        (Action::Zoom(_) | Action::Across(_) | Action::Fit, _) if app.screen == Screen::Map => {
+            matches!(&app.map.ground, Some(Ok(ground)) if ground.atlas.is_some())
+        }
         (Action::Uncompare, _) => app.session.compared().next().is_some(),
         (Action::SaveBack, _) => !app.is_alone(),
         _ => binding.hint != "run" || app.session.runs.len() > 1,

@@ -8,7 +8,7 @@ use super::table::{self, Column};
 use super::theme::Role;
 use super::words;
 use crate::experiment::Run;
-use crate::tui::state::{Session, settings};
+use crate::tui::state::{Session, Standing, settings};
 use crate::tui::text::{self, or_unknown};
 
 /// The compared runs for the charts, with `top` drawn last.
@@ -30,7 +30,14 @@ pub(super) fn height(session: &Session) -> u16 {
 
 pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, session: &Session) {
     let runs: Vec<&Run> = session.compared().collect();
-    let inside = canvas.panel(area, "Comparison", "c clears it");
+    let is_running = |run: &Run| session.standing(run) == Standing::Running;
+    let is_crowded =
+        runs.iter().any(|run| is_running(run)) && session.runs.iter().filter(|run| is_running(run)).count() > 1;
+    let inside = canvas.panel(
+        area,
+        "Comparison",
+        if is_crowded { "runs share the processor, which skews times" } else { "c clears it" },
+    );
     let columns = [
         Column::text("", 0),
         Column::text("run", 5),

@@ -7,7 +7,7 @@ use super::theme::Role;
 use crate::tui::keys::{self, Binding, Screen};
 use crate::tui::state::Cursor;
 
-const WIDTH: u16 = 76;
+const WIDTH: u16 = 80;
 const KEYS_WIDTH: usize = 16;
 
 pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, screen: Screen, cursor: &Cursor) {

@@ -68,7 +68,13 @@ impl Plot<'_> {
             label(canvas, field, places, &curve.label, curve.role);
         }
         for &(x, mark) in marks.iter().rev() {
-            label(canvas, field, (field.top()..field.bottom()).map(|y| (x + 1, y)), &mark.label, mark.role);
+            // A name that would reach into the next phase shrinks to its last word, or its initial.
+            let next = marks.iter().find(|(_, other)| other.role == mark.role && other.seconds > mark.seconds);
+            let room = usize::from(next.map_or(field.right(), |next| next.0).saturating_sub(x + 1));
+            let last_word = mark.label.rsplit(' ').next().unwrap_or_default();
+            let names = [&mark.label, last_word, last_word.get(..1).unwrap_or_default()];
+            let name = names.into_iter().find(|name| name.width() <= room).unwrap_or_default();
+            label(canvas, field, (field.top()..field.bottom()).map(|y| (x + 1, y)), name, mark.role);
         }
     }
 
@@ -80,8 +86,8 @@ impl Plot<'_> {
 
     fn draw_time_axis(&self, canvas: &mut Canvas<'_>, field: Rect) {
         let mut free_from = field.x.saturating_sub(2);
-        for (seconds, step) in self.time.ticks((field.width / 8).max(2).into()) {
-            let label = format!("{} s", text::scaled(seconds, step));
+        for (seconds, step) in self.time.ticks((field.width / 7).max(2).into()) {
+            let label = if seconds == 0.0 { "0".to_owned() } else { format!("{} s", text::scaled(seconds, step)) };
             let (width, column) = (label.width() as u16, self.column(field, seconds).unwrap_or(field.x));
             let x = column.saturating_sub(width.saturating_sub(2) / 2).min(field.right().saturating_sub(width));
             if x >= free_from {

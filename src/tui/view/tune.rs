@@ -25,7 +25,7 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, fe
     let inside = padded(canvas.panel(changes, "Changes", ""));
     let changed = settings::distinctions(&[&app.form.draft, &own]).swap_remove(0);
     let line = match changed.is_empty() {
-        true => vec![faint("None yet. Enter changes the selected option, and r reruns to compare.")],
+        true => vec![faint("None yet. / finds an option, Enter changes it, r reruns it to compare.")],
         false => {
             vec![piece(changed.join(" "), Role::Warning), faint("   r reruns with this, drawn over the run above")]
         }

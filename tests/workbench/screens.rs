@@ -1,0 +1,55 @@
+//! What each screen looks like. The histories are made up, so that the pictures never vary.
+
+use insta::assert_snapshot;
+
+use crate::desk::{Desk, QUICK};
+
+const FIXING: &str = "description = \"What does fixing buy?\"\n[[instances]]\npath = \"spiral.tsp\"\np = 399\n\
+                      [sweep]\n\"phase2.reduced_cost_fixing\" = [true, false]\n";
+const BROKEN: &str = "[[instances]]\npath = \"spiral.tsp\"\np = [3,\n";
+
+#[test]
+fn experiments_show_their_state_their_plan_and_their_errors() {
+    let desk = Desk::with(&[("fixing", FIXING), ("new", QUICK), ("typo", BROKEN)]);
+    desk.stage("fixing", &[40, 90]);
+    let mut pty = desk.open(&[]);
+    assert_snapshot!("experiments", pty.sees("finished").settled());
+    assert_snapshot!("experiments_broken", pty.press("G").sees("typo.toml:3").settled());
+}
+
+#[test]
+fn a_finished_run_shows_its_whole_history_on_every_screen() {
+    let desk = Desk::with(&[("fixing", FIXING)]);
+    desk.stage("fixing", &[40, 90]);
+    let mut pty = desk.open(&["watch", "output/fixing"]);
+    assert_snapshot!("live", pty.sees("gap 0 %").settled());
+    assert_snapshot!("live_looking_back", pty.press("gjjjj+").sees("5 of 40").sees("zoom ×2").settled());
+    assert_snapshot!("map", pty.press("G-3").sees("fractional").settled());
+    assert_snapshot!("map_zoomed", pty.press("+++ll").sees("zoom ×2.8").settled());
+    let tune = pty.press("4/time_limit\r\r60\r").sees("none → 60").settled();
+    let options = pmedian::solver::Options::specs().len() + 1;
+    assert_snapshot!("tune", tune.replace(&format!("1 of {options}"), "1 of NN"));
+    assert_snapshot!("results", pty.press("5 j ").sees("×2.25").settled());
+    assert_snapshot!("help", pty.press("?").sees("Everywhere").settled());
+    assert_snapshot!("live_compared_120x40", pty.press("?\r").resize(120, 40).sees("Iterations").settled());
+}
+
+#[test]
+fn an_instance_without_coordinates_gets_a_table_of_sites() {
+    let desk = Desk::with(&[("graph", "[[instances]]\npath = \"path.txt\"\n")]);
+    std::fs::write(desk.path("experiments/path.txt"), "3 2 1\n1 2 3\n2 3 4\n").unwrap();
+    let mut pty = desk.open(&["--launch", "experiments/graph.toml"]);
+    let screen = pty.sees("optimal").press("3").sees("no coordinates").sees("open 1").settled();
+    let first = screen.lines().find(|line| line.contains("open")).unwrap();
+    let cells: Vec<_> = first.trim_matches('│').split_whitespace().collect();
+    assert_eq!((cells[0], &cells[cells.len() - 3..]), ("2", &["3", "3", "7"][..]), "{screen}");
+}
+
+#[test]
+fn launching_a_finished_experiment_replays_it_and_solves_nothing() {
+    let desk = Desk::with(&[("quick", QUICK)]);
+    desk.stage("quick", &[40]);
+    let mut pty = desk.open(&["--launch", "experiments/quick.toml"]);
+    pty.sees("replay  optimal").sees("PHASE").press("p").sees("optimal  2.00 s").sees("gap 0 %");
+    assert_eq!(crate::desk::recorded(&desk.runs("quick")[0], "iteration").len(), 40);
+}
