@@ -17,6 +17,9 @@ pub(super) struct Args {
     /// The folder of experiments to open in the workbench [default: experiments]
     #[arg(value_name = "DIR")]
     folder: Option<PathBuf>,
+    /// What follows a mistyped command; it is taken only so that the error can be about the command.
+    #[arg(hide = true)]
+    surplus: Vec<PathBuf>,
     /// Open with this experiment solving, or replaying if it has finished
     #[arg(long, value_name = "EXPERIMENT.toml")]
     launch: Option<PathBuf>,
@@ -31,6 +34,9 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     let folder = args.folder.as_deref().or(beside).unwrap_or(Path::new(DEFAULT_FOLDER));
     if args.folder.is_some() && !folder.is_dir() {
         return Err(Failure::usage(anyhow!("{}", misuse(folder))));
+    }
+    if let Some(surplus) = args.surplus.first() {
+        return Err(Failure::usage(anyhow!("the workbench opens one folder, and `{}` is a second", surplus.display())));
     }
     if tui::has_terminal() {
         watch::sum_up(tui::browse(folder, args.launch.as_deref(), args.appearance)?);

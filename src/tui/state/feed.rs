@@ -24,6 +24,7 @@ pub(in crate::tui) struct Feed {
     seconds: f64,
     /// When the latest event came, and how old it was by then.
     heard: (Instant, Duration),
+    opened: Instant,
     backlog_seen: Option<Instant>,
 }
 
@@ -37,6 +38,7 @@ impl Feed {
             commands,
             seconds: 0.0,
             heard: (Instant::now(), silence),
+            opened: Instant::now(),
             backlog_seen: None,
         }
     }
@@ -51,7 +53,7 @@ impl Feed {
 
     /// Whether it was opened a moment ago, so that its first events are about to come.
     pub(super) fn is_new(&self) -> bool {
-        !self.history.has_begun && self.heard.0.elapsed() < STALL
+        !self.history.has_begun && self.opened.elapsed() < STALL
     }
 
     pub(super) fn has_waiting(&self) -> bool {
@@ -65,7 +67,7 @@ impl Feed {
     /// Takes in the waiting events, until `deadline` at the latest. Says whether anything changed.
     pub(super) fn absorb(&mut self, deadline: Instant) -> bool {
         let before = (self.seconds, self.is_loading, self.is_open());
-        let is_first = !self.history.has_begun;
+
         let mut taken = 0;
         while let Some(events) = self.events.as_ref().filter(|_| taken % 256 != 255 || Instant::now() < deadline) {
             match events.try_recv() {
@@ -79,7 +81,8 @@ impl Feed {
             self.backlog_seen = Some(Instant::now());
         }
         self.is_loading = self.is_open() && self.backlog_seen.is_some_and(|seen| seen.elapsed() < STALL);
-        if taken > 0 && !is_first && !self.is_loading {
+        // What comes at once is the journal's past, and as old as `new` was told.
+        if taken > 0 && !self.is_loading && self.opened.elapsed() >= STALL {
             self.heard = (Instant::now(), Duration::ZERO);
         }
         self.wind_clock();
@@ -95,5 +98,30 @@ impl Feed {
         } else {
             *seconds
         };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crossbeam_channel::unbounded;
+
+    use super::*;
+
+    /// The clock of a feed that was opened `waited` ago, and has just heard its solve begin.
+    fn clock(silence: u64, waited: u64) -> f64 {
+        let ((sender, events), (commands, _)) = (unbounded(), unbounded());
+        let mut feed = Feed::new(events, commands, Duration::from_secs(silence));
+        feed.heard.0 -= Duration::from_secs(waited);
+        feed.opened = if waited == 0 { Instant::now() + Duration::from_secs(60) } else { feed.heard.0 };
+        let started = Event::Started { seconds: 0.5, instance: String::new(), n: 1, m: 1, p: 1, options: Vec::new() };
+        sender.send(started).unwrap();
+        feed.absorb(Instant::now());
+        feed.now().seconds
+    }
+
+    #[test]
+    fn the_clock_counts_the_silence_before_attaching_but_not_the_wait_for_a_run_to_begin() {
+        assert!(clock(600, 0) >= 600.0);
+        assert!(clock(0, 30) < 30.0);
     }
 }

@@ -1,11 +1,12 @@
 //! What the Map screen shows: the instance, and where on it the user is looking.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::atlas::{Atlas, Spot};
 use super::list::Cursor;
 use crate::instance::{ClientId, Instance, SiteId};
-use crate::solver::Sites;
+use crate::solver::{SiteSet, Sites};
 use crate::tui::keys::{Action, Motion};
 
 const DEEPEST_ZOOM: i32 = 30;
@@ -36,7 +37,7 @@ impl SiteKind {
     }
 
     /// The kind that matters most. Fixing speaks of better solutions only, so a site that is fixed
-    /// to 1 may be closed in the incumbent; it then counts as fractional or free.
+    /// to 1 may be closed in the incumbent; it then counts as free.
     pub(in crate::tui) fn of(sites: &Sites, site: SiteId) -> Self {
         match Self::ALL.into_iter().find(|kind| kind.holds(sites, site)) {
             Some(Self::Open) if sites.fixed_one.contains(site) => Self::FixedOne,
@@ -60,15 +61,25 @@ pub(in crate::tui) struct Ground {
     pub(in crate::tui) instance: Arc<Instance>,
     /// Absent without coordinates.
     pub(in crate::tui) atlas: Option<Atlas>,
+    /// The loads under the incumbent that was last asked about.
+    loads: RefCell<(SiteSet, Vec<Load>)>,
 }
 
 impl Ground {
     pub(in crate::tui) fn new(instance: Arc<Instance>) -> Self {
-        Self { atlas: instance.geometry().map(Atlas::new), instance }
+        Self { atlas: instance.geometry().map(Atlas::new), instance, loads: RefCell::default() }
     }
 
     /// Each site's load under the incumbent.
     pub(in crate::tui) fn loads(&self, sites: &Sites) -> Vec<Load> {
+        let mut known = self.loads.borrow_mut();
+        if known.0 != sites.open || known.1.is_empty() {
+            *known = (sites.open.clone(), self.add_up(sites));
+        }
+        known.1.clone()
+    }
+
+    fn add_up(&self, sites: &Sites) -> Vec<Load> {
         let mut loads = vec![Load::default(); self.instance.site_count()];
         let open: Vec<SiteId> = sites.open.iter().filter(|site| site.index() < loads.len()).collect();
         for (client, served) in ClientId::all(self.instance.client_count()).zip(self.instance.assign(&open)) {

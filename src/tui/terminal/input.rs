@@ -4,7 +4,7 @@ use std::time::Duration;
 use std::{io, thread};
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
-use crossterm::event::{self, Event, KeyEvent, KeyEventKind};
+use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::iterator::{Handle, Signals};
 
@@ -64,12 +64,23 @@ fn read_keys(sender: &Sender<Input>) -> io::Result<Vec<KeyEvent>> {
     let mut keys = Vec::new();
     while keys.is_empty() || event::poll(Duration::ZERO)? {
         match event::read()? {
-            Event::Key(key) if key.kind != KeyEventKind::Release => keys.push(key),
+            Event::Key(key) if key.kind != KeyEventKind::Release => keys.extend(as_typed(key)),
             Event::Resize(..) => drop(sender.send(Input::Disturbed)),
             _ => {}
         }
     }
     Ok(keys)
+}
+
+/// A slow link can join Esc to the next letter, which then reads as Alt; some send Enter as Ctrl-J.
+fn as_typed(key: KeyEvent) -> Vec<KeyEvent> {
+    match key.code {
+        KeyCode::Char('j') if key.modifiers == KeyModifiers::CONTROL => vec![KeyCode::Enter.into()],
+        KeyCode::Char(_) if key.modifiers.contains(KeyModifiers::ALT) => {
+            vec![KeyCode::Esc.into(), KeyEvent::new(key.code, key.modifiers - KeyModifiers::ALT)]
+        }
+        _ => vec![key],
+    }
 }
 
 fn forward_signals(mut signals: Signals, sender: &Sender<Input>) {

@@ -63,10 +63,9 @@ fn draw_form(canvas: &mut Canvas<'_>, area: Rect, app: &App, own: &Options) {
     let at = selected.unwrap_or(0);
     form.cursor.window(at.saturating_sub(1), rows.len(), table::capacity(inside));
     let window = form.cursor.window(at, rows.len(), table::capacity(inside));
-    let widest =
-        Options::specs().iter().map(|spec| spec.key.len() - spec.group().map_or(0, |group| group.len() + 1)).max();
+    let widest = rows.iter().map(|cells| cells[0].0.len()).max();
     let columns = [
-        Column::text("option", 0).at_least(widest.unwrap_or(0) + 2),
+        Column::text("option", 0).at_least(widest.unwrap_or(0)),
         Column::text("value", 0).at_least(20),
         Column::text("default", 1).at_least(10),
         Column::text("", 2).at_least(4),
