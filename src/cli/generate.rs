@@ -1,14 +1,9 @@
 //! `pmedian generate`.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
-
-use anyhow::Context;
-use flate2::Compression;
-use flate2::write::GzEncoder;
+use std::path::PathBuf;
 
 use super::exit::{Exit, Failure};
+use super::sink;
 use crate::instance::generate::{Generator, Kind};
 
 const EXAMPLES: &str = "\
@@ -39,27 +34,6 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     let generator = Generator::new(args.kind, args.n, args.seed);
     generator.check().map_err(Failure::usage)?;
-    match args.output.filter(|path| path != Path::new("-")) {
-        None => match write(&generator, io::stdout().lock()) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-            written => written.map(drop).context("cannot write to standard output")?,
-        },
-        Some(path) => {
-            let context = || format!("cannot write {}", path.display());
-            let file = File::create(&path).with_context(context).map_err(Failure::usage)?;
-            let written = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-                write(&generator, GzEncoder::new(file, Compression::default())).and_then(GzEncoder::finish)
-            } else {
-                write(&generator, file)
-            };
-            written.with_context(context)?;
-        }
-    }
+    sink::write(args.output.as_deref(), |out| generator.write(out))?;
     Ok(Exit::Success)
-}
-
-fn write<W: Write>(generator: &Generator, out: W) -> io::Result<W> {
-    let mut out = BufWriter::with_capacity(1 << 16, out);
-    generator.write(&mut out)?;
-    Ok(out.into_inner()?)
 }

@@ -2,12 +2,14 @@
 
 mod console;
 mod exit;
+mod export;
 mod generate;
 mod options;
 mod progress;
 mod report;
 mod run;
 mod signals;
+mod sink;
 mod solve;
 mod stop;
 mod watch;
@@ -46,6 +48,8 @@ enum Command {
     Stop(stop::Args),
     /// Write a random instance
     Generate(generate::Args),
+    /// Write a formulation as MPS or LP, for another solver
+    Export(Box<export::Args>),
     /// List the solver's options
     Options(options::Args),
     #[command(subcommand, hide = true)]
@@ -65,6 +69,7 @@ fn dispatch(cli: Cli) -> Result<Exit, Failure> {
     match cli.command {
         Some(Command::Solve(args)) => solve::run(*args),
         Some(Command::Generate(args)) => generate::run(args),
+        Some(Command::Export(args)) => export::run(*args),
         Some(Command::Run(args)) => run::run(args),
         Some(Command::Watch(args)) => watch::run(args),
         Some(Command::Report(args)) => report::run(args),

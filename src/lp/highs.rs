@@ -1,9 +1,12 @@
 //! A safe handle on one HiGHS object. All calls into the C library are here.
 
+mod mip;
+
 use std::ffi::{CStr, c_char, c_int, c_void};
 
 use highs_sys as sys;
 use highs_sys::HighsInt;
+pub(super) use mip::MipState;
 
 const SIMPLEX_INTERRUPT: HighsInt = 1;
 
@@ -119,10 +122,27 @@ impl Highs {
         self.rows
     }
 
-    /// Adds columns with no cost and no entries, fixed at 0.
-    pub fn add_columns(&mut self, count: usize) {
-        let zeros = vec![0.0; count];
-        self.edit(unsafe { sys::Highs_addVars(self.raw, count as HighsInt, zeros.as_ptr(), zeros.as_ptr()) });
+    /// Adds columns with no cost, fixed at 0. Each of `ones`, in order of column, is a new column
+    /// and a row in which its entry is 1.
+    pub fn add_columns(&mut self, count: usize, ones: &[(usize, usize)]) {
+        let start = |column: usize| ones.partition_point(|one| one.0 < column) as HighsInt;
+        let starts: Vec<HighsInt> = (self.columns..self.columns + count).map(start).collect();
+        let rows: Vec<HighsInt> = ones.iter().map(|one| one.1 as HighsInt).collect();
+        let (zeros, values) = (vec![0.0; count], vec![1.0; ones.len()]);
+        let (zeros, starts, entries) = (zeros.as_ptr(), starts.as_ptr(), ones.len() as HighsInt);
+        self.edit(unsafe {
+            sys::Highs_addCols(
+                self.raw,
+                count as HighsInt,
+                zeros,
+                zeros,
+                zeros,
+                entries,
+                starts,
+                rows.as_ptr(),
+                values.as_ptr(),
+            )
+        });
         self.columns += count;
     }
 
@@ -174,19 +194,22 @@ impl Highs {
             return Ending::Failed;
         }
         let data = std::ptr::from_ref(&interrupt).cast_mut().cast();
-        let status = unsafe {
+        unsafe {
             sys::Highs_setCallback(self.raw, Some(ask_interrupt), data);
             sys::Highs_startCallback(self.raw, SIMPLEX_INTERRUPT);
             sys::Highs_run(self.raw);
             sys::Highs_stopCallback(self.raw, SIMPLEX_INTERRUPT);
-            sys::Highs_getModelStatus(self.raw)
-        };
-        match status {
+        }
+        self.ending()
+    }
+
+    fn ending(&self) -> Ending {
+        match unsafe { sys::Highs_getModelStatus(self.raw) } {
             sys::MODEL_STATUS_OPTIMAL => Ending::Optimal,
             sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ending::Infeasible,
             sys::MODEL_STATUS_OBJECTIVE_BOUND => Ending::Cutoff,
             sys::MODEL_STATUS_REACHED_ITERATION_LIMIT => Ending::IterationLimit,
-            sys::MODEL_STATUS_REACHED_INTERRUPT => Ending::Interrupted,
+            sys::MODEL_STATUS_REACHED_INTERRUPT | sys::MODEL_STATUS_REACHED_TIME_LIMIT => Ending::Interrupted,
             _ => Ending::Failed,
         }
     }

@@ -4,11 +4,16 @@
 //! and bounds are recomputed from this copy, so that none rests on HiGHS's word.
 
 mod bound;
+mod export;
 mod highs;
+mod mip;
+mod model;
 
 pub(crate) use bound::{CarefulSum, DualBound};
 pub(crate) use highs::Ending;
 use highs::{Highs, RowBatch, Standing};
+pub(crate) use mip::{Mip, MipReport, MipSettings};
+pub(crate) use model::{Model, Name, Range, Size};
 
 /// A variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -105,13 +110,23 @@ pub(crate) struct Lp {
     sent: Vec<Column>,
     /// In order of id.
     rows: Vec<Row>,
+    /// The entries that new columns have in rows which HiGHS has already.
+    unsent_ones: Vec<(Col, RowId)>,
     rows_added: u32,
     pivots: u64,
 }
 
 impl Lp {
     pub fn new() -> Self {
-        Self { highs: Highs::new(), columns: Vec::new(), sent: Vec::new(), rows: Vec::new(), rows_added: 0, pivots: 0 }
+        Self {
+            highs: Highs::new(),
+            columns: Vec::new(),
+            sent: Vec::new(),
+            rows: Vec::new(),
+            unsent_ones: Vec::new(),
+            rows_added: 0,
+            pivots: 0,
+        }
     }
 
     pub fn set_pricing(&mut self, pricing: Pricing) {
@@ -128,6 +143,20 @@ impl Lp {
     pub fn add_column(&mut self, cost: f64, lower: f64, upper: f64) -> Col {
         self.columns.push(Column { cost, bounds: (lower, upper) });
         Col::new(self.columns.len() - 1)
+    }
+
+    /// Adds a column from 0 to 1, with an entry of 1 in `row`.
+    pub fn add_column_to(&mut self, row: RowId, cost: f64) -> Col {
+        let column = self.add_column(cost, 0.0, 1.0);
+        if let Some(at) = self.position(row) {
+            self.rows[at].entries.push((column, 1.0));
+            self.unsent_ones.extend((at < self.highs.rows()).then_some((column, row)));
+        }
+        column
+    }
+
+    pub fn set_cost(&mut self, column: Col, cost: f64) {
+        self.columns[column.index()].cost = cost;
     }
 
     pub fn cost(&self, column: Col) -> f64 {
@@ -205,7 +234,9 @@ impl Lp {
 
     fn send_edits(&mut self) {
         if self.columns.len() > self.highs.columns() {
-            self.highs.add_columns(self.columns.len() - self.highs.columns());
+            let ones = std::mem::take(&mut self.unsent_ones).into_iter();
+            let ones: Vec<_> = ones.filter_map(|(column, row)| Some((column.index(), self.position(row)?))).collect();
+            self.highs.add_columns(self.columns.len() - self.highs.columns(), &ones);
             self.sent.resize(self.columns.len(), Column::default());
         }
         let pairs = || self.columns.iter().zip(&self.sent).enumerate();

@@ -56,6 +56,12 @@ impl Control {
         self.state().options.clone()
     }
 
+    /// What is left of the time limit; infinite without one.
+    pub fn seconds_left(&self) -> f64 {
+        let state = self.state();
+        (state.options.time_limit.unwrap_or(f64::INFINITY) + state.paused_seconds - self.seconds()).max(0.0)
+    }
+
     pub fn memory_mib(&self) -> Option<f64> {
         self.state().memory_mib
     }

@@ -18,6 +18,7 @@ mod search;
 mod site_set;
 mod tree;
 
+pub(crate) use baselines::Formulation;
 pub use event::{Command, Event, Iteration, KStats, Link, Phase, Sites, TimeSpent};
 pub use options::{Domain, Method, OptionError, OptionSpec, Options, Preset, Value};
 pub use outcome::{Outcome, Phase1Summary, Status};

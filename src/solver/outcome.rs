@@ -68,7 +68,7 @@ pub struct Outcome {
     pub peak_mib: Option<f64>,
     /// When infeasible, the clients that no site may serve. If there are none, p is too small.
     pub unservable: Vec<ClientId>,
-    /// What went wrong, for `failed`.
+    /// What went wrong, for `failed`, or why a model was refused.
     pub message: Option<String>,
 }
 

@@ -3,7 +3,7 @@
 use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::baselines::{self, Unproved};
+use super::baselines::{self, Formulation, Unproved, avella, compact, zebra};
 use super::control::Control;
 use super::problem::Problem;
 use super::progress::Snapshot;
@@ -49,6 +49,9 @@ pub fn solve(instance: &Instance, p: usize, options: &Options, link: Link) -> Re
 fn search(instance: &Instance, p: usize, control: &Control) -> Outcome {
     let problem = Problem::new(instance, p);
     let mut search = Search::new(control, &problem);
+    if let Some(message) = baselines::refusal(&search, &problem) {
+        return Outcome { message: Some(message), ..Outcome::empty(Status::MemoryLimit) };
+    }
     search.enter(Phase::Start);
     let began = control.seconds();
     heuristics::start(&mut search, &problem);
@@ -77,7 +80,13 @@ fn run_method(search: &mut Search, problem: Problem) -> Flow<Option<Unproved>> {
     search.report(Snapshot::of(&problem))?;
     match search.options.method {
         Method::Benders => benders::solve(search, problem).map(|()| None),
+        Method::Zebra => zebra::solve(search, problem).map(|()| None),
+        Method::Avella => avella::solve(search, problem).map(|()| None),
         Method::Popstar => baselines::popstar(search, &problem).map(Some),
+        Method::F1 => compact::solve(search, problem, Formulation::F1),
+        Method::F2 => compact::solve(search, problem, Formulation::F2),
+        Method::F3 => compact::solve(search, problem, Formulation::F3),
+        Method::F4 => compact::solve(search, problem, Formulation::F4),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Every bound and every optimum, held against enumeration.
 
 use pmedian::instance::{ClientId, Instance, Metric, Rounding, SiteId};
-use pmedian::solver::{Event, Link, Options, Outcome, Preset, Status, Value, solve};
+use pmedian::solver::{Event, Link, Method, Options, Outcome, Preset, Status, Value, solve};
 use rand::RngExt;
 
 use crate::random::{self, for_seeds, preset};
@@ -98,6 +98,33 @@ fn cuts_fixing_and_pruning_keep_an_optimum_that_no_heuristic_has_found() {
         }
     });
     assert!(branched.get() > 30, "only {} solves branched", branched.get());
+}
+
+#[test]
+fn every_method_equals_brute_force() {
+    for_seeds(150, |seed, rng| {
+        let sites = rng.random_range(1..=12);
+        let (instance, p) = random::instance(rng, sites);
+        let (optimum, mut options) = (optimum(&instance, p), random::options(rng));
+        for method in Method::NAMES {
+            options.set("method", &Value::parse(method)).unwrap();
+            check(&instance, p, &options, optimum, seed);
+        }
+    });
+}
+
+#[test]
+fn zebra_and_avella_keep_an_optimum_that_no_heuristic_has_found() {
+    for method in ["zebra", "avella"] {
+        let branched = std::cell::Cell::new(0);
+        for_seeds(150, |seed, rng| {
+            let (instance, p) = (random::matrix(rng, 16), rng.random_range(2..=5));
+            let options = preset(Preset::Paper, &[&BLIND[..], &[("method", method)]].concat());
+            let outcome = check(&instance, p, &options, optimum(&instance, p), seed);
+            branched.set(branched.get() + u32::from(outcome.nodes > 1));
+        });
+        assert!(branched.get() > 5, "only {} solves by {method} branched", branched.get());
+    }
 }
 
 #[test]

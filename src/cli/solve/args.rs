@@ -37,7 +37,7 @@ pub(in crate::cli) struct Args {
 }
 
 #[derive(Debug, clap::Args)]
-pub(super) struct InputArgs {
+pub(in crate::cli) struct InputArgs {
     /// The file's format [default: told from its content]
     #[arg(long, ignore_case = true)]
     format: Option<Format>,

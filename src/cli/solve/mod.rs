@@ -14,7 +14,7 @@ use std::path::Path;
 
 use anyhow::{Context, anyhow};
 
-pub(super) use args::Args;
+pub(super) use args::{Args, InputArgs};
 
 use super::console;
 use super::exit::{Exit, Failure};

@@ -122,7 +122,8 @@ pub(super) fn troubles(instance: &Instance, answers: &[Answer]) -> impl Iterator
                 result.message.as_deref().unwrap_or("no reason is known")
             ),
             status if result.objective.is_none() => {
-                format!("no solution was found for p = {p}: the solve ended as {status}")
+                let why = result.message.as_ref().map(|message| format!(": {message}")).unwrap_or_default();
+                format!("no solution was found for p = {p}: the solve ended as {status}{why}")
             }
             _ => return None,
         })

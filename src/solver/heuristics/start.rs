@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use super::{Improver, popstar};
+use crate::solver::baselines::compact;
 use crate::solver::control::Work;
 use crate::solver::options::{Method, Start};
 use crate::solver::problem::{Key, Problem, Site};
@@ -32,10 +33,12 @@ pub(crate) fn start(search: &mut Search, problem: &Problem) {
         // However soon the solve is stopped, it has this to return.
         let open = spread_sample(search, problem, count);
         search.offer(problem, &open, problem.evaluate(&open));
-        match search.options.start {
+        let start = search.options.start;
+        match start {
             _ if stop() || search.options.method == Method::Popstar => {}
             Start::Random => {}
-            Start::Swap => {
+            Start::F3 if compact::first_solutions(search, problem, &stop) => {}
+            Start::Swap | Start::F3 => {
                 let sample = spread_sample(search, problem, SAMPLE_PER_OPEN * count + 32);
                 one_descent(search, &problem.with_sites(&sample), count, &stop);
                 if search.best().is_none() && sample.len() < problem.sites.len() {

@@ -32,8 +32,20 @@ choice! {
     pub enum Method {
         /// The Benders decomposition of Durán, Alès and Elloumi.
         Benders = "benders",
+        /// García, Labbé and Marín's F2, with rows and columns added on demand.
+        Zebra = "zebra",
+        /// Avella, Sassano and Vasil'ev's branch-and-cut-and-price on F1.
+        Avella = "avella",
         /// The heuristic of Resende and Werneck. It proves nothing.
         Popstar = "popstar",
+        /// The assignment formulation, on HiGHS's MIP solver.
+        F1 = "f1",
+        /// The radius formulation, on HiGHS's MIP solver.
+        F2 = "f2",
+        /// The chained radius formulation, on HiGHS's MIP solver.
+        F3 = "f3",
+        /// The formulation of all Benders cuts, on HiGHS's MIP solver.
+        F4 = "f4",
     }
 }
 
@@ -42,6 +54,7 @@ choice! {
         Random = "random",
         Swap = "swap",
         Popstar = "popstar",
+        F3 = "f3",
     }
 }
 

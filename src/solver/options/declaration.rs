@@ -69,7 +69,7 @@ options! {
     /// Remove the sites that the ascent's penalties settle, before any LP is built.
     "ascent.fixing" => lagrangian_fixing: bool, SWITCH, fast true, paper false, live true;
 
-    /// The first solution: random sites, one swap search from them, or PopStar.
+    /// The first solution: random sites, one swap search from them, PopStar, or F3 stopped at three solutions.
     "phase1.start" => start: Start, Domain::Choice(Start::NAMES),
         fast Start::Swap, paper Start::Popstar, live false;
     /// When to open the p sites with the largest ȳ, in search of a better solution.

@@ -1,0 +1,208 @@
+//! Branch and bound on a formulation of which each client has only its nearest part, grown on
+//! demand. Zebra and Avella's method differ in the formulation alone.
+//!
+//! What is left out is charged at the least that it could cost. The LP is thus always a relaxation
+//! of the whole formulation, and its duals give a bound that holds over all columns.
+
+use crate::lp::Basis;
+use crate::solver::benders::{Frame, Point, Reach, algorithm_2, settle_if_trivial};
+use crate::solver::control::Work;
+use crate::solver::heuristics::Primal;
+use crate::solver::penalties::{count_free, spare};
+use crate::solver::problem::{Client, Fixing, NearLists, Per, Problem, Site};
+use crate::solver::progress::Snapshot;
+use crate::solver::search::{Flow, Search};
+use crate::solver::tree::{Relaxation, Relaxed, Restriction, Tree};
+use crate::solver::{KStats, Phase};
+
+/// The pivots that trying one branch may take.
+const PROBE_PIVOTS: u32 = 100;
+/// The LP is built again, smaller, once fixing leaves less than this share of its sites.
+const REBUILD_SHARE: f64 = 0.6;
+/// Cutting ends at a round that closes less than this share of the gap.
+const TAILING_OFF: f64 = 0.01;
+
+/// A formulation that grows client by client. Every client has a site or a cap.
+pub(super) trait Delayed {
+    /// The formulation with as little as possible of each client.
+    fn new(frame: &mut Frame) -> Self;
+
+    /// How many of the client's sites are in the LP.
+    fn width(&self, client: Client) -> usize;
+
+    /// Takes in the client's sites up to the rank `width`, at which a level ends.
+    fn widen(&mut self, frame: &mut Frame, client: Client, width: usize);
+
+    /// Whether `point` leans on what is left out of the client.
+    fn falls_short(&self, client: Client, point: &Point, reach: &Reach) -> bool;
+
+    /// Adds cuts that `point` violates, and says whether there were any.
+    fn cut(&mut self, _frame: &mut Frame, _point: &Point) -> bool {
+        false
+    }
+}
+
+/// Searches `problem` until the search is over. Each client starts with the sites below its radius.
+pub(super) fn solve<F: Delayed>(search: &mut Search, mut problem: Problem, mut radii: Per<Client, f64>) -> Flow {
+    search.enter(Phase::Phase1);
+    loop {
+        settle_if_trivial(search, &problem)?;
+        problem.forbid_above(search.upper());
+        if problem.least_costs().iter().any(|cost| cost.is_infinite()) {
+            search.raise(f64::INFINITY);
+            search.report(Snapshot::of(&problem))?;
+        }
+        let mut fixings = branch_and_price::<F>(search, &problem, &mut radii)?;
+        if let Some(best) = search.best_in(&problem) {
+            spare(&mut fixings, &problem.mark(&best));
+        }
+        let restricted = problem.restrict(&fixings);
+        radii = restricted.clients.map(|&client| radii[client]);
+        problem = restricted.problem;
+    }
+}
+
+/// What each client pays in the best solution; 0 if there is none.
+pub(super) fn heuristic_radii(search: &Search, problem: &Problem) -> Per<Client, f64> {
+    let best = search.best_in(problem);
+    best.map_or_else(|| problem.clients.filled(0.0), |open| problem.with_sites(&open).least_costs())
+}
+
+/// Returns only when so many sites are fixed that the LP should be built again, with the fixings.
+/// The root's radii then replace `radii`.
+fn branch_and_price<F: Delayed>(
+    search: &mut Search,
+    problem: &Problem,
+    radii: &mut Per<Client, f64>,
+) -> Flow<Per<Site, Fixing>> {
+    let mut grower = search.control.timed(Work::Separation, || Grower::<F>::new(search, problem, radii));
+    let mut fixings = problem.sites.filled(Fixing::Free);
+    let spared = problem.count.unwrap_or(0);
+    let rebuild_at = ((REBUILD_SHARE * fixings.len() as f64) as usize).saturating_sub(spared);
+
+    // The root: price until nothing is missing, then cut and price again for as long as it pays.
+    let mut point = grower.settle(search, true)?;
+    search.end_phase1();
+    search.enter(Phase::Phase2);
+    grower.frame.set_pricing(search.options.phase2_pricing);
+    *radii = grower.reaches(&point).map(|reach| reach.radius);
+    let mut cutting_pays = true;
+    loop {
+        if search.options.reduced_cost_fixing {
+            point.penalties.fix(&mut fixings, search.cutoff());
+            grower.frame.fix(&fixings);
+        }
+        search.report(Snapshot { problem, fixings: Some(&fixings), y: Some(&point.y) })?;
+        if count_free(&fixings) < rebuild_at {
+            return Ok(fixings);
+        }
+        if !cutting_pays || !grower.cut(search, &point) {
+            break;
+        }
+        let before = point.penalties.bound;
+        point = grower.settle(search, false)?;
+        search.raise(point.penalties.bound);
+        cutting_pays = point.penalties.bound - before > TAILING_OFF * (search.upper() - before);
+    }
+
+    let mut tree = Tree::new(fixings, point.penalties);
+    tree.run(search, &mut grower, |_| rebuild_at / 2)?;
+    Ok(tree.fixings)
+}
+
+struct Grower<'p, F> {
+    frame: Frame<'p>,
+    formulation: F,
+    primal: Primal<'p>,
+}
+
+impl<'p, F: Delayed> Grower<'p, F> {
+    fn new(search: &Search, problem: &'p Problem<'p>, radii: &Per<Client, f64>) -> Self {
+        let mut frame = Frame::new(search, problem);
+        frame.set_pricing(search.options.phase1_pricing);
+        let mut formulation = F::new(&mut frame);
+        for (client, &radius) in radii.entries().take_while(|_| !search.control.halted()) {
+            let width = frame.near.count_below(client, radius);
+            formulation.widen(&mut frame, client, width);
+        }
+        Self { frame, formulation, primal: Primal::new(problem) }
+    }
+
+    /// Solves and widens, until nothing is missing or the bound passes the cutoff. In Phase 1,
+    /// each round is an iteration.
+    fn settle(&mut self, search: &mut Search, is_phase1: bool) -> Flow<Point> {
+        loop {
+            let point = self.frame.solve(search, None);
+            let is_alive = point.is_optimal() && point.penalties.bound < search.cutoff();
+            let widened = is_alive && self.widen(search, &point);
+            if point.is_optimal() {
+                self.primal.after_round(search, &mut self.frame.near, &point.y, !widened);
+            }
+            if is_phase1 {
+                search.raise(point.penalties.bound);
+                search.report(Snapshot { y: Some(&point.y), ..Snapshot::of(self.frame.near.problem) })?;
+            }
+            search.check()?;
+            if !widened {
+                return Ok(point);
+            }
+        }
+    }
+
+    fn reaches(&mut self, point: &Point) -> Per<Client, Reach> {
+        let near = &mut self.frame.near;
+        near.problem.clients.keys().map(|client| algorithm_2(near, client, &point.y)).collect()
+    }
+
+    /// Gives each client that falls short its next level, and more if `point` serves it far beyond.
+    /// An early `y` is poor, so a client grows by at most a quarter in a round.
+    fn widen(&mut self, search: &mut Search, point: &Point) -> bool {
+        search.control.timed(Work::Separation, || {
+            let (reaches, mut widened) = (self.reaches(point), false);
+            for (client, reach) in reaches.entries() {
+                let width = self.formulation.width(client);
+                let last = reach.inside.saturating_sub(1).clamp(width, width + width / 4);
+                if self.formulation.falls_short(client, point, reach) && self.frame.near.get(client, last).is_some() {
+                    let end = self.frame.near.level_end(client, last);
+                    self.formulation.widen(&mut self.frame, client, end);
+                    widened = true;
+                }
+            }
+            search.progress.k = KStats::of(&reaches.map(|reach| reach.k));
+            widened
+        })
+    }
+
+    fn cut(&mut self, search: &Search, point: &Point) -> bool {
+        let is_alive = point.is_optimal() && point.penalties.bound < search.cutoff();
+        is_alive && search.control.timed(Work::Separation, || self.formulation.cut(&mut self.frame, point))
+    }
+}
+
+impl<'p, F: Delayed> Relaxation<'p> for Grower<'p, F> {
+    type Warm = Basis;
+
+    const TAKES_BALLS: bool = false;
+
+    fn near(&mut self) -> &mut NearLists<'p> {
+        &mut self.frame.near
+    }
+
+    fn solve(&mut self, search: &mut Search, restriction: &Restriction, warm: Option<&Basis>) -> Flow<Relaxed<Basis>> {
+        self.frame.fix(&restriction.fixings);
+        if let Some(basis) = warm {
+            search.control.timed(Work::Lp, || self.frame.lp.restore(basis));
+        }
+        let mut point = self.settle(search, false)?;
+        if self.cut(search, &point) {
+            point = self.settle(search, false)?;
+        }
+        Ok(Relaxed { penalties: point.penalties, y: point.y, warm: self.frame.lp.basis() })
+    }
+
+    fn probe(&mut self, search: &mut Search, restriction: &Restriction, warm: &Basis) -> f64 {
+        self.frame.fix(&restriction.fixings);
+        search.control.timed(Work::Lp, || self.frame.lp.restore(warm));
+        self.frame.solve(search, Some(PROBE_PIVOTS)).penalties.bound
+    }
+}

@@ -1,0 +1,48 @@
+//! Zebra (García, Labbé and Marín, 2011): F2, with each client's `z` and its row added only once
+//! the one before is positive.
+
+use super::delayed::{self, Delayed};
+use crate::lp::Side;
+use crate::solver::benders::{Frame, Point, Reach};
+use crate::solver::problem::{Client, Per, Problem};
+use crate::solver::search::{Flow, Search};
+
+/// Searches `problem` until the search is over, from the levels that the best solution passes.
+pub(in crate::solver) fn solve(search: &mut Search, problem: Problem) -> Flow {
+    let radii = delayed::heuristic_radii(search, &problem);
+    delayed::solve::<Levels>(search, problem, radii)
+}
+
+struct Levels {
+    widths: Per<Client, usize>,
+}
+
+impl Delayed for Levels {
+    fn new(frame: &mut Frame) -> Self {
+        let clients = &frame.near.problem.clients;
+        clients.keys().for_each(|client| frame.offset.add(frame.near.cost_at(client, 0)));
+        Self { widths: clients.filled(0) }
+    }
+
+    fn width(&self, client: Client) -> usize {
+        self.widths[client]
+    }
+
+    /// Adds zᵏ + Σ y ≥ 1 for each new level. Where no cost follows Dᵏ, there is no zᵏ.
+    fn widen(&mut self, frame: &mut Frame, client: Client, width: usize) {
+        while self.widths[client] < width {
+            let start = self.widths[client];
+            let end = frame.near.level_end(client, start);
+            let step = frame.near.cost_at(client, end) - frame.near.cost_at(client, start);
+            let z = step.is_finite().then(|| (frame.lp.add_column(step / frame.unit, 0.0, 1.0), 1.0));
+            let entries = frame.ones(client, 0..end).chain(z).collect();
+            frame.lp.add_row(Side::AtLeast(1.0), entries);
+            self.widths[client] = end;
+        }
+    }
+
+    /// The first `z` that is left out would be positive.
+    fn falls_short(&self, client: Client, _point: &Point, reach: &Reach) -> bool {
+        reach.inside > self.widths[client]
+    }
+}
