@@ -7,11 +7,11 @@ use std::thread;
 
 use crossbeam_channel::{Receiver, Sender};
 
-use super::super::exit::Failure;
-use super::super::{console, signals};
 use super::answer::{Answer, Load};
 use super::args::OutputArgs;
 use super::progress::Progress;
+use crate::cli::exit::Failure;
+use crate::cli::{console, signals};
 use crate::experiment::{Recorder, RunFolder, RunResult, RunSpec};
 use crate::instance::Instance;
 use crate::solver::{self, Command, Event, Link, Options};

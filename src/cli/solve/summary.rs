@@ -84,7 +84,7 @@ pub(super) fn of_range(answers: &[Answer]) -> String {
             known(saving, numbers::percent),
             known(overall.mean(), numbers::cost),
             known(overall.greatest(), numbers::cost),
-            known(result.gap, numbers::percent),
+            known(if result.status == Status::Optimal { Some(0.0) } else { result.gap }, numbers::percent),
             numbers::seconds(result.total_s),
         ]
     });

@@ -41,8 +41,8 @@ pub(super) fn parse(bytes: Vec<u8>, spec: &InputSpec, part: Part, notes: &mut No
     if start.starts_with("<!") || start.starts_with("<?xml") || start.starts_with("<html") {
         return Err(InputError::new("this is a web page or XML; save the data as CSV, GeoJSON or a workbook"));
     }
-    let is_json =
-        start.starts_with('{') || start.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with('{'));
+    let is_json = start.strip_prefix('[').unwrap_or(start).trim_start().starts_with('{')
+        || memchr::memmem::find(&start.as_bytes()[..start.len().min(500)], b"\"FeatureCollection\"").is_some();
     let draft =
         match format.filter(|_| !is_json).unwrap_or_else(|| if is_json { Format::Geojson } else { detect(&text) }) {
             Format::Geojson => return geojson::read(&text).map(Content::Table),
@@ -52,7 +52,7 @@ pub(super) fn parse(bytes: Vec<u8>, spec: &InputSpec, part: Part, notes: &mut No
             Format::Pmi => popstar::read_pmi(&text, spec.decimal),
             Format::Dimacs => popstar::read_dimacs(&text, spec.decimal),
             Format::Points | Format::Matrix | Format::Pairs | Format::Csv | Format::Xlsx => {
-                return Ok(Content::Table(Grid { text, origin: Origin::Text }));
+                return Ok(Content::Table(Grid { text, origin: Origin::Text, decimal: None }));
             }
         };
     Ok(Content::Instance(Box::new(draft?)))

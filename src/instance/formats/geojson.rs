@@ -2,6 +2,7 @@
 
 use serde_json::{Deserializer, Value};
 
+use super::Decimal;
 use super::draft::Space;
 use super::ids::IdIndex;
 use super::message::{InputError, Result};
@@ -43,7 +44,7 @@ pub(super) fn read(text: &str) -> Result<Grid> {
     let has_own_id =
         !keys.iter().any(|key| key.eq_ignore_ascii_case("id")) && features.iter().any(|f| !f["id"].is_null());
 
-    let mut grid = Grid { text: String::new(), origin: Origin::Features(space) };
+    let mut grid = Grid { text: String::new(), origin: Origin::Features(space), decimal: Some(Decimal::Point) };
     grid.push_row(axes.into_iter().chain(keys.iter().map(String::as_str)).chain(has_own_id.then_some("id")));
     for (feature, number) in features.iter().zip(1..) {
         let position = position(feature).map_err(|cause| InputError::at(format_args!("feature {number}"), cause))?;

@@ -16,10 +16,17 @@ pub(super) struct IdIndex {
     latest: usize,
 }
 
-/// What is compared. Accents and spaces that look the same are the same, however they are stored.
+/// What is compared. Accents, spaces and punctuation that look the same are the same.
 #[inline]
 fn key(id: &str) -> Cow<'_, str> {
-    if id.is_ascii() { id.into() } else { id.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect() }
+    let plain = |c| match c {
+        '\u{a0}' => ' ',
+        '‘' | '’' => '\'',
+        '“' | '”' => '"',
+        '‐' | '–' | '—' => '-',
+        _ => c,
+    };
+    if id.is_ascii() { id.into() } else { id.nfc().map(plain).collect() }
 }
 
 impl IdIndex {
@@ -62,6 +69,13 @@ impl IdIndex {
 
     pub fn into_ids(self) -> Vec<String> {
         self.ids
+    }
+
+    /// Two ids that differ only in case or spacing, if there are any.
+    pub fn look_alikes(&self) -> Option<[&str; 2]> {
+        let mut seen = HashMap::new();
+        let folded = |id: &str| id.to_lowercase().split_whitespace().collect::<String>();
+        self.ids.iter().find_map(|id| Some([seen.insert(folded(id), id.as_str())?, id]))
     }
 
     /// The complaint about an id that is not here, with the one that was probably meant.

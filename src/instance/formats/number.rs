@@ -139,7 +139,7 @@ impl Quantity {
         let noun = self.noun();
         match (spelling(text), self) {
             _ if text.is_empty() => format!("the {noun} is missing"),
-            (None, _) => format!("{} is not a number, and a {noun} must be", quoted(text)),
+            (None, _) => format!("the {noun} {} is not a number", quoted(text)),
             (_, Self::Latitude) => {
                 format!("latitude {text} is beyond 90 degrees; are the latitude and longitude columns swapped?")
             }

@@ -4,10 +4,10 @@ use std::io::Cursor;
 
 use calamine::{Data, Range, Reader, SheetType, SheetVisible, open_workbook_auto_from_rs};
 
-use super::Name;
 use super::message::{InputError, Notes, Result, quoted, some_of};
-use super::number::is_number;
+use super::number::{Spelling, is_number, spelling};
 use super::table::{Grid, Origin};
+use super::{Decimal, Name};
 
 /// Whether the bytes begin as a zip archive does, or an old `.xls` file.
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
@@ -65,10 +65,16 @@ fn holds_table(cells: &Range<Data>) -> bool {
 /// The cells, in their own rows and columns so that messages point to the right ones.
 fn grid(name: &str, cells: &Range<Data>) -> Grid {
     let (top, left) = cells.start().unwrap_or_default();
-    let mut grid = Grid { text: "\n".repeat(top as usize), origin: Origin::Sheet(name.to_owned()) };
+    // Numbers that were typed as text are as doubtful as in any CSV file. Beside them, a fourth
+    // decimal keeps the true numbers clear.
+    let is_doubtful = |cell: &Data| matches!(spelling(cell.to_string().trim()), Some(Spelling::Doubtful(..)));
+    let has_doubts = cells.used_cells().any(|(.., cell)| matches!(cell, Data::String(_)) && is_doubtful(cell));
+    let decimal = (!has_doubts).then_some(Decimal::Point);
+    let mut grid = Grid { text: "\n".repeat(top as usize), origin: Origin::Sheet(name.to_owned()), decimal };
     let text = |cell: &Data| match cell {
+        Data::Float(number) if has_doubts && is_doubtful(cell) => format!("{number}0"),
         // Its serial number would pass for a weight or a cost.
-        Data::DateTime(_) => format!("date or time {cell}"),
+        Data::DateTime(_) => format!("{cell} as a date or time"),
         _ => cell.to_string(),
     };
     for row in cells.rows() {

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::super::number::is_number;
 use super::records::{Delimiter, Record, Records};
+use crate::instance::formats::number::is_number;
 
 const CANDIDATES: [u8; 4] = *b"\t;|,";
 const SAMPLE_BYTES: usize = 1 << 16;

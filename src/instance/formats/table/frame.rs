@@ -1,16 +1,15 @@
 //! Finding the table in a sheet: past titles and units above it, and totals and notes below.
 
-use super::super::Role;
-use super::super::message::{InputError, Notes, Result, quoted};
-use super::super::number::{is_number, spelling};
 use super::dialect::commonest;
-use super::names::{Fit, Words};
+use super::names::{Fit, UNITS, Words};
 use super::records::{Delimiter, Record, Records};
+use crate::instance::formats::Role;
+use crate::instance::formats::message::{InputError, Notes, Result, quoted};
+use crate::instance::formats::number::{is_number, spelling};
 
 const SAMPLE_ROWS: usize = 200;
 const SAMPLE_CELLS: usize = 50_000;
 const TITLE_ROWS: usize = 30;
-const UNITS: &str = "m km mi ft deg degree degrees dd s sec min h kg t unit units people persons thousands text";
 
 /// A table's header, and the rows below it.
 pub(super) struct Frame<'a> {
@@ -139,36 +138,42 @@ fn first_full_row(rows: &[(Records, Record)]) -> Option<usize> {
 /// Whether the top row holds labels, although none of them names a role. A row of bare numbers is
 /// left for the matrix reader to judge.
 fn is_header(top: &Record, below: &[&Record]) -> bool {
-    let Some(first) = (0..top.cells.len()).find(|&at| below.iter().chain([&top]).any(|row| !row.cell(at).is_empty()))
-    else {
-        return false;
-    };
+    let is_filled = |&at: &usize| below.iter().chain([&top]).any(|row| !row.cell(at).is_empty());
+    let Some(first) = (0..top.cells.len()).find(is_filled) else { return false };
+    let (corner, name) = (top.cell(first), Words::new(top.cell(first)));
     let holds_numbers = |at: usize| below.iter().any(|row| is_number(row.cell(at)));
-    let heads_numbers = |at: &usize| holds_numbers(*at) && !top.cell(*at).is_empty();
-    let (numbers, words): (Vec<_>, Vec<_>) =
-        (0..top.cells.len()).filter(heads_numbers).partition(|&at| is_value(top.cell(at)));
-    let corner = top.cell(first);
-    let names_rows =
-        [Role::Id, Role::Client].iter().any(|&role| Words::new(corner).fit(role).is_some_and(|fit| fit <= Fit::Usual));
+    let above_numbers = (0..top.cells.len()).filter(|&at| holds_numbers(at) && !top.cell(at).is_empty());
+    let (numbers, words): (Vec<_>, Vec<_>) = above_numbers.partition(|&at| is_value(top.cell(at)));
     if numbers.is_empty() && words.is_empty() {
-        // A list of ids.
-        return !top.filled().any(is_value)
-            && (names_rows || Words::new(corner).fit(Role::Id).is_some() || top.extent() > 1);
+        // A list of ids, or a table without data.
+        let is_named = [Role::Id, Role::Client, Role::Site].iter().any(|&role| name.fit(role).is_some());
+        return !top.filled().any(is_value) && (is_named || top.extent() > 1);
     }
-    let labels = || top.cells[first + 1..top.extent().max(first + 1)].iter().map(|cell| &**cell);
-    let repeats_rows = labels().count() > 1 && labels().zip(below).all(|(label, row)| label == row.cell(first));
-    let is_corner = corner.is_empty() || names_rows || corner.contains(['/', '\\']) && !is_value(corner);
     // One word among numbers is a fault in the data, and no reason to lose the row.
-    let is_hole = corner.is_empty() && below.first().is_some_and(|row| ["", "-"].contains(&row.cell(first + 1)));
-    words.len() > numbers.len()
-        || is_corner && !is_hole
-        || !is_number(corner) && (repeats_rows || words.first() == Some(&first) && counts_up(labels(), 2))
+    if words.len() > numbers.len() {
+        return true;
+    }
+    // What is left is a matrix whose sites are numbers, and its corner must show it.
+    let labels = || (first + 1..top.extent()).map(|at| top.cell(at));
+    let repeats_rows = labels().count() > 1 && labels().zip(below).all(|(label, row)| label == row.cell(first));
+    let is_named = [Role::Id, Role::Client].iter().any(|&role| name.fit(role).is_some_and(|fit| fit <= Fit::Usual));
+    let whole: Option<Vec<u64>> = labels().map(|label| label.parse().ok()).collect();
+    let rises = whole.is_some_and(|whole| whole.is_sorted_by(|a, b| a < b));
+    match corner {
+        _ if is_value(corner) => false,
+        // A blank may also be a place's distance to itself, as the next row then shows.
+        "" if below.first().is_some_and(|row| row.cell(first + 1).is_empty()) => repeats_rows,
+        "" => repeats_rows || rises || !holds_numbers(first),
+        _ if is_named && corner.chars().count() > 1 && rises || corner.contains(['/', '\\']) => true,
+        _ => {
+            repeats_rows || holds_numbers(first) && counts_up(labels(), 2) || name.is("id client customer origin from")
+        }
+    }
 }
 
 fn is_units(row: &Record) -> bool {
-    let is_unit =
-        |cell: &str| cell.starts_with(['(', '[']) && !is_number(cell) || cell == "°" || Words::new(cell).is(UNITS);
-    row.filled().all(is_unit)
+    let is_bracketed = |cell: &str| cell.starts_with(['(', '[']) && !is_number(cell);
+    row.filled().all(|cell| is_bracketed(cell) || ["-", "°"].contains(&cell) || Words::new(cell).is(UNITS))
 }
 
 /// Drops the notes below a table, and its row of totals.

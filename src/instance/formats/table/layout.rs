@@ -1,12 +1,15 @@
 //! Whether a table lists points, a matrix or pairs.
 
-use super::super::draft::Draft;
-use super::super::message::{InputError, Notes, Result, counted};
-use super::super::spec::Part;
-use super::super::{Format, InputSpec, Role};
+use std::collections::HashSet;
+
 use super::frame::counts_up;
+use super::matrix_labels::{LEAST_COUNT, is_aside, is_series, repeats_its_rows};
 use super::names::Fit;
 use super::{At, Grid, Origin, Table, matrix, pairs, points};
+use crate::instance::formats::draft::Draft;
+use crate::instance::formats::message::{InputError, Notes, Result, counted};
+use crate::instance::formats::spec::Part;
+use crate::instance::formats::{Format, InputSpec, Role};
 
 const COORDINATES: [Role; 4] = [Role::X, Role::Y, Role::Lat, Role::Lon];
 const PAIR: [Role; 3] = [Role::Client, Role::Site, Role::Cost];
@@ -21,7 +24,7 @@ enum Layout {
 }
 
 /// Reads the main file's table.
-pub(in super::super) fn read(grid: &Grid, spec: &InputSpec, notes: &mut Notes) -> Result<Draft> {
+pub(in crate::instance::formats) fn read(grid: &Grid, spec: &InputSpec, notes: &mut Notes) -> Result<Draft> {
     let table = Table::new(grid, spec, Part::Main, notes)?;
     let layout = match spec.format {
         _ if matches!(grid.origin, Origin::Features(_)) => Layout::Points,
@@ -44,40 +47,45 @@ fn by_names(table: &Table) -> Result<Layout> {
     let fit = |role| table.candidates(role).first().map(|&(fit, _)| fit);
     let has = |role| fit(role).is_some();
     let numeric: Vec<At> = table.filled().filter(|&at| table.columns[at].is_numeric()).collect();
-    let texts = table.filled().count() - numeric.len();
-    // A matrix's sites may be lettered, and so include X and Y.
-    if matrix::repeats_its_rows(table) || numeric.len() > MOST_IN_A_POINT && matrix::is_series(table, &numeric[1..]) {
-        return Ok(Layout::Matrix);
-    }
     let has_coordinates = has(Role::X) && has(Role::Y) || has(Role::Lat) && has(Role::Lon);
-    let has_ends = has(Role::Client) && has(Role::Site);
-    let has_one_coordinate = COORDINATES.iter().any(|&role| fit(role) == Some(Fit::Sure));
-    let has_repeats =
-        |at: At| table.sample(at).enumerate().any(|(row, cell)| table.sample(at).take(row).any(|other| other == cell));
-    let first = table.filled().next().unwrap_or(0);
-    if has_ends && (has(Role::Cost) || !has_coordinates) {
+    // A matrix's sites may be lettered, and so include X and Y.
+    let is_lettered = numeric.len() > MOST_IN_A_POINT && is_series(table, &numeric[1..]);
+
+    if is_lettered || repeats_its_rows(table) {
+        Ok(Layout::Matrix)
+    } else if has(Role::Client) && has(Role::Site) && (has(Role::Cost) || !has_coordinates) {
         Ok(Layout::Pairs)
-    } else if has_coordinates || has_one_coordinate {
+    } else if has_coordinates || COORDINATES.iter().any(|&role| fit(role) == Some(Fit::Sure)) {
         Ok(Layout::Points)
-    } else if table.filled().count() >= 3
-        && (has(Role::Cost)
-            && (texts >= 2 || table.filled().any(has_repeats) && numeric.len() <= MOST_IN_A_POINT)
-            && table.candidates(Role::Cost).len() < 4
-            || texts == 2 && numeric.len() == 1)
-    {
-        Ok(Layout::Pairs)
     } else if numeric.is_empty() {
         Err(no_numbers(table))
+    } else if resembles_pairs(table, numeric.len()) {
+        Ok(Layout::Pairs)
+    } else if resembles_matrix(table, &numeric) {
+        Ok(Layout::Matrix)
     } else {
-        let corner = &table.columns[first];
-        let labels = if numeric[0] == first { &numeric[1..] } else { &numeric[..] };
-        let labels: Vec<_> = labels.iter().copied().filter(|&at| !matrix::is_aside(table, at)).collect();
-        let heads_matrix = corner.name.contains(['/', '\\'])
-            || corner.words.is("client origin from")
-            || corner.name.is_empty() && corner.is_text();
-        let is_matrix = labels.len() > MOST_IN_A_POINT || heads_matrix || matrix::is_series(table, &labels);
-        if is_matrix { Ok(Layout::Matrix) } else { Err(undecided(table, numeric.len())) }
+        Err(undecided(table, numeric.len()))
     }
+}
+
+/// Two columns of ids and a cost. Ids are text, or numbers that recur.
+fn resembles_pairs(table: &Table, numeric: usize) -> bool {
+    let texts = table.filled().count() - numeric;
+    let recurs = |at: At| table.sample(at).collect::<HashSet<_>>().len() < table.frame.sample.len();
+    let has_ids = texts >= 2 || (3..=MOST_IN_A_POINT).contains(&(texts + numeric)) && table.filled().any(recurs);
+    has_ids && (1..MOST_IN_A_POINT).contains(&table.candidates(Role::Cost).len()) || (texts, numeric) == (2, 1)
+}
+
+/// Many columns of numbers, or a few under a matrix's corner or labels.
+fn resembles_matrix(table: &Table, numeric: &[At]) -> bool {
+    let Some(first) = table.filled().next() else { return false };
+    let corner = &table.columns[first];
+    let labels: Vec<_> = numeric.iter().copied().filter(|&at| at != first && !is_aside(table, at)).collect();
+    let is_corner = corner.name.contains(['/', '\\']) || corner.words.is("client origin from");
+    labels.len() > MOST_IN_A_POINT
+        || is_series(table, &labels)
+        || is_corner
+        || corner.name.is_empty() && corner.is_text()
 }
 
 fn by_shape(table: &Table) -> Result<Layout> {
@@ -88,18 +96,14 @@ fn by_shape(table: &Table) -> Result<Layout> {
     if numeric == 0 {
         return Err(no_numbers(table));
     }
-    if let [client, site, cost] = &filled[..]
-        && is_text(site)
-        && !is_text(cost)
-        && client != site
-    {
+    if matches!(&filled[..], [_, site, cost] if is_text(site) && !is_text(cost)) {
         return Ok(Layout::Pairs);
     }
-    let has_labels = is_text(&filled[0]) || counts_up(table.sample(filled[0]), 3);
+    let has_labels = is_text(&filled[0]) || counts_up(table.sample(filled[0]), LEAST_COUNT);
     let costs = &filled[usize::from(has_labels)..];
     let has_zero_diagonal = rows.iter().zip(costs).all(|(row, &at)| row.cell(at).parse() == Ok(0.0));
     let is_square = rows.len() == costs.len() && (costs.len() > 2 || has_zero_diagonal);
-    let has_numbered_columns = counts_up(filled.iter().map(|&at| rows[0].cell(at)), 3);
+    let has_numbered_columns = counts_up(filled.iter().map(|&at| rows[0].cell(at)), LEAST_COUNT);
     if is_square || has_numbered_columns || costs.len() >= MOST_IN_A_POINT {
         Ok(Layout::Matrix)
     } else {

@@ -4,8 +4,10 @@ mod dialect;
 mod frame;
 mod layout;
 mod matrix;
+mod matrix_labels;
 mod names;
 mod pairs;
+mod point_ids;
 mod points;
 mod records;
 mod roles;
@@ -17,7 +19,7 @@ pub(super) use layout::read;
 pub(super) use side::{Sites, read_sites, read_weights};
 
 use super::draft::Space;
-use super::message::{InputError, Notes, Result};
+use super::message::{InputError, Notes, Result, counted};
 use super::number::{Doubt, Evidence, Numbers, Quantity, is_number};
 use super::spec::Part;
 use super::{Decimal, InputSpec};
@@ -39,6 +41,8 @@ pub(super) enum Origin {
 pub(super) struct Grid {
     pub text: String,
     pub origin: Origin,
+    /// The decimal mark, where we wrote the numbers ourselves.
+    pub decimal: Option<Decimal>,
 }
 
 impl Grid {
@@ -105,6 +109,7 @@ struct Table<'a> {
     part: Part,
     origin: &'a Origin,
     delimiter: Delimiter,
+    decimal: Option<Decimal>,
     frame: Frame<'a>,
     columns: Vec<Column>,
 }
@@ -128,7 +133,7 @@ impl<'a> Table<'a> {
             Column { name: name.to_owned(), words: Words::new(name), numbers, texts: cells.count() - numbers }
         };
         let columns = (0..width).map(column).collect();
-        Ok(Self { spec, part, origin: &grid.origin, delimiter, frame, columns })
+        Ok(Self { spec, part, origin: &grid.origin, delimiter, decimal: grid.decimal.or(spec.decimal), frame, columns })
     }
 
     /// The columns that hold something.
@@ -147,26 +152,32 @@ impl<'a> Table<'a> {
         // A separator at the end of every line adds no column.
         let width = self.columns.iter().rposition(|column| !column.is_empty() || !column.name.is_empty());
         let width = width.map_or(0, |last| last + 1);
-        let mut usual = None;
+        // Rows may leave out their empty last cells, but not a number that all others have.
+        let rows = self.frame.sample.len();
+        let needed = self.columns.iter().rposition(|column| column.numbers + 1 >= rows && column.numbers > 0);
+        let mut shortest = width;
         while body.read(&mut row)? {
-            let is_cut = body.rest().is_empty() && row.cells.len() < usual.unwrap_or(0).min(width);
-            if is_cut && !self.frame.body.rest().ends_with('\n') {
-                return Err(self.row_error(row.line, "the last row stops short; is the file truncated?"));
+            let is_cut = body.rest().is_empty() && !self.frame.body.rest().ends_with('\n') && rows > 1;
+            let advice = match row.cells.len() {
+                cells if cells > width && row.extent() > width => "a cell that holds the delimiter needs quotes",
+                cells if Some(cells) <= needed || is_cut && cells < shortest => {
+                    "is the file truncated, or a cell missing?"
+                }
+                _ => "",
+            };
+            if !advice.is_empty() {
+                let (cells, columns) = (counted(row.extent(), "cell"), counted(width, "column"));
+                let place = self.cell_place(row.line, row.extent().min(width));
+                return Err(InputError::at(place, format!("this row has {cells}, and the table {columns}; {advice}")));
             }
-            if row.cells.len() > width && row.extent() > width {
-                let advice = "a cell that holds the delimiter needs quotes";
-                let cause = format!("this row has {} cells, and the table {width} columns; {advice}", row.extent());
-                return Err(self.row_error(row.line, cause));
-            }
-            usual = Some(usual.map_or(row.cells.len(), |usual: usize| usual.min(row.cells.len())));
+            shortest = shortest.min(row.cells.len());
             visit(&row)?;
         }
         Ok(())
     }
 
     fn numbers(&self, quantity: Quantity) -> Numbers {
-        let typed = (*self.origin != Origin::Text).then_some(Decimal::Point);
-        Numbers::new(quantity, typed.or(self.spec.decimal))
+        Numbers::new(quantity, self.decimal)
     }
 
     /// Adds one cell of `row` to a column of numbers.
@@ -178,28 +189,26 @@ impl<'a> Table<'a> {
     /// A column's values. `evidence` is what the file's other numbers show of the decimal mark.
     fn finish(&self, numbers: Numbers, at: Option<At>, evidence: Evidence, notes: &mut Notes) -> Result<Vec<f64>> {
         numbers.finish(|doubt| {
-            let place = at.map_or_else(|| self.row_place(doubt.line), |at| self.cell_place(doubt.line, at));
             let Doubt { mark, among_whole, .. } = doubt;
-            let is_usual_mark = mark == Decimal::Point && self.delimiter != Delimiter::Byte(b';');
-            match evidence.mark() {
-                Some(decimal) if decimal != mark || !among_whole || is_usual_mark => return Ok(decimal),
-                None if is_usual_mark => return Ok(Decimal::Point),
-                Some(decimal) if mark == Decimal::Point || self.delimiter == Delimiter::Byte(b';') => {
-                    return Ok(decimal);
+            let is_text = *self.origin == Origin::Text;
+            let is_native = is_text && mark == Decimal::Point && self.delimiter != Delimiter::Byte(b';');
+            let likely = match (evidence.mark(), mark) {
+                (Some(shown), _) if shown != mark || is_native || !among_whole => return Ok(shown),
+                (None, _) if is_native => return Ok(Decimal::Point),
+                // `950` beside `1.234` suggests thousands, whatever the other columns do.
+                (Some(shown), _) => Some(shown),
+                // Where commas part the cells they seldom mark decimals.
+                (None, Decimal::Comma) => {
+                    (is_text && self.delimiter == Delimiter::Byte(b',')).then_some(Decimal::Point)
                 }
-                _ => {}
-            }
-            // Where commas part the cells they seldom mark decimals; and numbers that all have
-            // three decimals seldom count thousands.
-            let is_likely = match mark {
-                Decimal::Comma => self.delimiter == Delimiter::Byte(b',') && among_whole && evidence.mark().is_none(),
-                Decimal::Point => !among_whole,
+                // Numbers that all have three decimals seldom count thousands.
+                (None, Decimal::Point) => (!among_whole).then_some(Decimal::Point),
             };
-            if !is_likely {
-                return Err(InputError::at(place, doubt.question()));
-            }
-            notes.warn(format!("{place}: {}; the point is assumed", doubt.question()));
-            Ok(Decimal::Point)
+            let place = at.map_or_else(|| self.row_place(doubt.line), |at| self.cell_place(doubt.line, at));
+            let likely = likely.ok_or_else(|| InputError::at(&place, doubt.question()))?;
+            let assumed = if likely == Decimal::Point { "first" } else { "second" };
+            notes.warn(format!("{place}: {}; the {assumed} is assumed", doubt.question()));
+            Ok(likely)
         })
     }
 
@@ -229,7 +238,7 @@ impl<'a> Table<'a> {
     }
 
     fn cell_place(&self, line: usize, at: At) -> String {
-        match (self.origin, self.columns[at].name.as_str()) {
+        match (self.origin, self.columns.get(at).map_or("", |column| &column.name)) {
             (Origin::Features(_), name) => format!("{}, {name}", self.row_place(line)),
             (_, "") => format!("{}, column {}", self.row_place(line), at + 1),
             (_, name) => format!("{}, column {} ({name})", self.row_place(line), at + 1),
@@ -242,8 +251,7 @@ impl<'a> Table<'a> {
 
     #[cold]
     fn cell_error(&self, row: &Record, at: At, cause: impl Display) -> InputError {
-        let short = if at < row.cells.len() { "" } else { ": the row stops short; is the file truncated?" };
-        InputError::at(self.cell_place(row.line, at), format!("{cause}{short}"))
+        InputError::at(self.cell_place(row.line, at), cause)
     }
 
     /// How the table is to be described: `what`, its sheet, and the column in each role.

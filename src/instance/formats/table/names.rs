@@ -2,7 +2,10 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::super::Role;
+use crate::instance::formats::Role;
+
+pub(super) const UNITS: &str =
+    "m km mi ft deg degree degrees dd s sec min mins h kg t tons tonnes unit units people persons thousands text";
 
 /// How surely a name gives a column a role. The surest comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -91,9 +94,15 @@ impl Words {
 
     pub fn fit(&self, role: Role) -> Option<Fit> {
         let (sure, usual) = vocabulary(role);
-        // `customer_id` is as good as `customer`.
-        let stem = ["id", "name", "code", "no", "index"].iter().find_map(|ending| self.joined.strip_suffix(ending));
-        let stem = stem.filter(|_| matches!(role, Role::Client | Role::Site));
+        // `customer_id` is as good as `customer`, and `demand_kg` as `demand`.
+        let stem = match (role, &self.words[..]) {
+            (Role::Client | Role::Site, _) => {
+                ["id", "name", "code", "no", "index"].iter().find_map(|ending| self.joined.strip_suffix(ending))
+            }
+            (Role::Id, _) => None,
+            (_, [.., unit]) if UNITS.split(' ').any(|known| known == unit) => self.joined.strip_suffix(unit),
+            _ => None,
+        };
         let is = |names: &str| self.is(names) || names.split(' ').any(|name| Some(name) == stem);
         if is(sure) {
             return Some(Fit::Sure);
@@ -132,6 +141,7 @@ mod tests {
             ("Population (thousands)", Role::Weight, Some(Fit::Sure)),
             ("Demand［t］", Role::Weight, Some(Fit::Sure)),
             ("Población", Role::Weight, Some(Fit::Usual)),
+            ("demand_kg", Role::Weight, Some(Fit::Sure)),
             ("population density", Role::Weight, None),
             ("# X-Coord", Role::X, Some(Fit::Sure)),
             ("storeLat", Role::Lat, Some(Fit::Partial)),

@@ -1,14 +1,14 @@
 //! Long tables: a row for each allowed pair.
 
-use super::super::Role;
-use super::super::draft::Draft;
-use super::super::ids::IdIndex;
-use super::super::message::{InputError, Notes, Result, counted, quoted};
-use super::super::number::Quantity;
 use super::frame::is_infinity;
 use super::names::Fit;
 use super::roles::Choice;
 use super::{At, Table};
+use crate::instance::formats::Role;
+use crate::instance::formats::draft::Draft;
+use crate::instance::formats::ids::IdIndex;
+use crate::instance::formats::message::{InputError, Notes, Result, counted, quoted};
+use crate::instance::formats::number::Quantity;
 use crate::instance::{ClientId, Instance, InstanceError, SiteId};
 
 /// One of the two columns of ids.
@@ -208,6 +208,9 @@ fn build(table: &Table, clients: &End, sites: &End, cost: At, costs: Vec<f64>, n
 
     if let missing @ 1.. = n * m - instance.costs().stored_pairs() {
         notes.note(format!("{missing} of the {} pairs have no cost, and so are forbidden", n * m));
+        for [one, other] in [clients, sites].into_iter().filter_map(|end| end.ids.look_alikes()) {
+            notes.warn(format!("{} and {} are taken for two different places", quoted(one), quoted(other)));
+        }
         let own_site = |client: ClientId| sites.ids.position(clients.ids.id(client.index())).map(SiteId::new);
         let lacks_own = |client| own_site(client).is_some_and(|site| instance.cost(client, site).is_none());
         if n == m && ClientId::all(n).all(lacks_own) {

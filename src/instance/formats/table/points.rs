@@ -1,18 +1,15 @@
 //! Tables with a row for each place.
 
-use std::collections::HashSet;
-
-use super::super::Role;
-use super::super::draft::{Draft, Space};
-use super::super::ids::IdIndex;
-use super::super::message::{InputError, Notes, Result, counted, quoted};
-use super::super::number::Quantity;
-use super::super::spec::Part;
 use super::frame::counts_up;
-use super::names::Fit;
+use super::point_ids::{IdColumn, distinct_names, id_column, keys};
 use super::roles::Choice;
 use super::{At, Origin, Table};
 use crate::instance::Point;
+use crate::instance::formats::Role;
+use crate::instance::formats::draft::{Draft, Space};
+use crate::instance::formats::message::{InputError, Notes, Result};
+use crate::instance::formats::number::Quantity;
+use crate::instance::formats::spec::Part;
 
 /// The columns that place a row. Points on a line have no `y`.
 #[derive(Clone, Copy)]
@@ -28,25 +25,10 @@ impl Axes {
     }
 }
 
-/// The column that names the rows.
-#[derive(Clone, Copy)]
-struct IdColumn {
-    at: At,
-    /// Whether it is meant as an id. A column of names may well repeat one.
-    is_key: bool,
-}
-
 pub(super) fn read(table: &Table, notes: &mut Notes) -> Result<Draft> {
     let axes = axes(table)?.ok_or_else(|| no_coordinates(table))?;
-    let mut weight =
-        if table.part == Part::Main && table.spec.weights.is_none() { table.role(Role::Weight)? } else { None };
-    if table.frame.header.is_none()
-        && table.part == Part::Main
-        && table.choice(Role::Weight)? == Choice::Unsaid
-        && !table.is_chosen(&[Role::X, Role::Lat])?
-    {
-        weight = table.filled().find(|&at| Some(at) > axes.y && table.columns[at].is_numeric());
-    }
+    let has_weights = table.part == Part::Main && table.spec.weights.is_none();
+    let weight = if has_weights { weight_column(table, axes)? } else { None };
     let id = id_column(table, &[Some(axes.x), axes.y, weight])?;
     let id_at = id.map(|id| id.at);
 
@@ -63,16 +45,15 @@ pub(super) fn read(table: &Table, notes: &mut Notes) -> Result<Draft> {
         None => None,
     };
 
-    let wants_weight = weight.is_none() && table.part == Part::Main && table.spec.weights.is_none();
-    table.mention_unused(&[id_at, Some(axes.x), axes.y, weight], wants_weight, notes);
-    if axes.y.is_none() {
-        notes.warn("there is no y column, so the points lie on a line");
-    } else if axes.space == Space::Plane && !table.is_chosen(&[Role::X])? && resemble_degrees(&points) {
-        let (lon, lat) = (
-            table.setting(Role::Lon, &table.title(axes.x)),
-            table.setting(Role::Lat, &table.title(axes.y.unwrap_or(0))),
-        );
-        notes.note(format!("x and y are taken as planar; if they are degrees, pass {lon} {lat}"));
+    table.mention_unused(&[id_at, Some(axes.x), axes.y, weight], has_weights && weight.is_none(), notes);
+    match axes.y {
+        None => notes.warn("there is no y column, so the points lie on a line"),
+        Some(y) if axes.space == Space::Plane && !table.is_chosen(&[Role::X])? && resemble_degrees(&points) => {
+            let [lon, lat] =
+                [(Role::Lon, axes.x), (Role::Lat, y)].map(|(role, at)| table.setting(role, &table.title(at)));
+            notes.note(format!("x and y are taken as planar; if they are degrees, pass {lon} {lat}"));
+        }
+        Some(_) => {}
     }
     let (x, y) = if axes.space == Space::Globe { ("lon", "lat") } else { ("x", "y") };
     let layout = match table.origin {
@@ -81,6 +62,14 @@ pub(super) fn read(table: &Table, notes: &mut Notes) -> Result<Draft> {
     };
     let weights = weight.map(|at| (weights, format!("column {}", table.title(at))));
     Ok(Draft { client_ids: ids, weights, ..Draft::points(points, axes.space, layout) })
+}
+
+fn weight_column(table: &Table, axes: Axes) -> Result<Option<At>> {
+    let is_unsaid = table.choice(Role::Weight)? == Choice::Unsaid && !table.is_chosen(&[Role::X, Role::Lat])?;
+    if table.frame.header.is_none() && is_unsaid {
+        return Ok(axes.y.and_then(|y| table.filled().find(|&at| at > y && table.columns[at].is_numeric())));
+    }
+    table.role(Role::Weight)
 }
 
 /// The coordinate columns, if the table has any.
@@ -156,104 +145,4 @@ fn resemble_degrees(points: &[Point]) -> bool {
     in_range
         && points.iter().any(|point| (point.y * 100.0).fract() != 0.0)
         && points.iter().all(|point| (point.y - points[0].y).abs() < 30.0)
-}
-
-/// A column called `id`; else the first of the likely ones that tells all rows apart; else a
-/// column of names that nearly does.
-fn id_column(table: &Table, used: &[Option<At>]) -> Result<Option<IdColumn>> {
-    match table.choice(Role::Id)? {
-        Choice::Column(at) => return Ok(Some(IdColumn { at, is_key: true })),
-        Choice::NoColumn => return Ok(None),
-        Choice::Unsaid => {}
-    }
-    let is_free = |at: &At| !used.contains(&Some(*at)) && !table.columns[*at].is_empty();
-    let mut named: Vec<_> = table.candidates(Role::Id).into_iter().filter(|(_, at)| is_free(at)).collect();
-    // `store_id` is a better id than `city`, and `name` than the row numbers in `OBJECTID`.
-    named.sort_by_key(|&(fit, at)| {
-        (fit != Fit::Sure, !table.columns[at].words.has("id"), !table.columns[at].words.is("name"), fit)
-    });
-    if let Some(&(Fit::Sure, at)) = named.first() {
-        return Ok(Some(IdColumn { at, is_key: true }));
-    }
-    let first = table.filled().next().filter(|&at| table.columns[at].name.is_empty());
-    let texts = table.filled().filter(|&at| table.columns[at].is_text());
-    let is_distinct = |&at: &At| {
-        let mut seen = HashSet::new();
-        table.frame.body.preview().all(|(_, row)| !row.cell(at).is_empty() && seen.insert(row.cell(at).to_owned()))
-    };
-    let distinct = named.iter().map(|&(_, at)| at).chain(texts).chain(first).filter(is_free).find(is_distinct);
-    let names =
-        || named.iter().map(|&(_, at)| at).find(|&at| table.columns[at].is_text() || table.columns[at].words.has("id"));
-    Ok(distinct
-        .or_else(names)
-        .map(|at| IdColumn { at, is_key: table.columns[at].words.has("id") && distinct.is_none() }))
-}
-
-/// The ids. A row that repeats another in full is dropped, and any other repeat is an error.
-fn keys(
-    table: &Table,
-    at: At,
-    rows: Vec<(usize, String)>,
-    points: &mut Vec<Point>,
-    weights: &mut Vec<f64>,
-    notes: &mut Notes,
-) -> Result<Vec<String>> {
-    let (mut index, mut kept, mut repeats) = (IdIndex::default(), Vec::new(), Vec::new());
-    for (row, (line, id)) in rows.iter().enumerate() {
-        let error = |cause: String| {
-            let advice = table.setting(Role::Id, "none");
-            InputError::at(
-                table.cell_place(*line, at),
-                format!("{cause}; correct it, or number the rows with {advice}"),
-            )
-        };
-        if id.is_empty() {
-            return Err(error("the id is missing".to_owned()));
-        }
-        match kept.get(index.add(id)) {
-            None => kept.push(row),
-            Some(&first) if points[first] == points[row] && weights.get(first) == weights.get(row) => {
-                repeats.push(*line)
-            }
-            Some(&first) => {
-                return Err(error(format!(
-                    "the id {} has other values at {}",
-                    quoted(id),
-                    table.row_place(rows[first].0)
-                )));
-            }
-        }
-    }
-    if let Some(&first) = repeats.first() {
-        notes.warn(format!(
-            "{} that repeat an earlier one, from {}, count only once",
-            counted(repeats.len(), "row"),
-            table.row_place(first)
-        ));
-        *points = kept.iter().map(|&row| points[row]).collect();
-        *weights = kept.iter().filter_map(|&row| weights.get(row).copied()).collect();
-    }
-    Ok(index.into_ids())
-}
-
-/// The names, with a number after each repeat, and the row's number for a missing one.
-fn distinct_names(table: &Table, at: At, rows: Vec<(usize, String)>, notes: &mut Notes) -> Vec<String> {
-    let (mut index, mut renamed) = (IdIndex::default(), Vec::new());
-    for (row, (line, name)) in rows.into_iter().enumerate() {
-        let mut id = if name.is_empty() { (row + 1).to_string() } else { name.clone() };
-        while index.add(&id) < row {
-            id = format!("{id} ({})", row + 1);
-        }
-        if id != name {
-            renamed.push((line, id));
-        }
-    }
-    if let Some((line, id)) = renamed.first() {
-        let (place, count) = (table.cell_place(*line, at), counted(renamed.len(), "name"));
-        notes.warn(format!(
-            "{place}: each row is a place of its own, so {count} repeated or missing got the row's number, as {}",
-            quoted(id)
-        ));
-    }
-    index.into_ids()
 }

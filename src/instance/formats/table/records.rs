@@ -5,11 +5,11 @@
 
 use std::borrow::Cow;
 
-use super::super::message::{InputError, Result};
+use crate::instance::formats::message::{InputError, Result};
 
 /// What parts the cells of a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in super::super) enum Delimiter {
+pub(in crate::instance::formats) enum Delimiter {
     Byte(u8),
     /// Any run of spaces and tabs.
     Spaces,

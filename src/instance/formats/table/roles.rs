@@ -1,11 +1,11 @@
 //! Which column plays which role: the user's word first, then the header's.
 
-use super::super::message::{InputError, Notes, Result, quoted, some_of};
-use super::super::spec::Part;
-use super::super::{ColumnKey, Role};
 use super::frame::counts_up;
 use super::names::{Fit, Words};
 use super::{At, Table};
+use crate::instance::formats::message::{InputError, Notes, Result, quoted, some_of};
+use crate::instance::formats::spec::Part;
+use crate::instance::formats::{ColumnKey, Role};
 
 /// The column name that says that no column plays a role.
 const NONE: &str = "none";

@@ -1,16 +1,16 @@
 //! The tables beside the main file, joined to it by id: weights, and candidate sites.
 
-use super::super::draft::{Draft, Located};
-use super::super::ids::IdIndex;
-use super::super::message::{InputError, Notes, Result, counted, quoted, some_of};
-use super::super::number::Quantity;
-use super::super::spec::Part;
-use super::super::{InputSpec, Role};
 use super::roles::Choice;
 use super::{At, Grid, Table, points};
+use crate::instance::formats::draft::{Draft, Located};
+use crate::instance::formats::ids::IdIndex;
+use crate::instance::formats::message::{InputError, Notes, Result, counted, quoted, some_of};
+use crate::instance::formats::number::Quantity;
+use crate::instance::formats::spec::Part;
+use crate::instance::formats::{InputSpec, Role};
 
 /// What a `--sites` table gives.
-pub(in super::super) enum Sites {
+pub(in crate::instance::formats) enum Sites {
     /// Places of their own.
     Points(Box<Draft>),
     /// Some of the main file's sites, by position, and where they are if the table says.
@@ -18,14 +18,14 @@ pub(in super::super) enum Sites {
 }
 
 /// What a `--weights` table gives, in the order of the main file's clients.
-pub(in super::super) struct Weights {
+pub(in crate::instance::formats) struct Weights {
     pub values: Vec<f64>,
     pub column: String,
     pub located: Option<Located>,
 }
 
 /// Reads a `--sites` table. Its coordinates make new sites only beside a main file of points.
-pub(in super::super) fn read_sites(
+pub(in crate::instance::formats) fn read_sites(
     grid: &Grid,
     spec: &InputSpec,
     sites: &IdIndex,
@@ -42,6 +42,7 @@ pub(in super::super) fn read_sites(
     let id =
         joining_column(&table, sites, None)?.ok_or_else(|| InputError::new("no column holds ids or coordinates"))?;
     let rows = join(&table, id, sites, "site")?;
+    table.mention_unused(&used_with_axes(&table, &[Some(id)]), false, notes);
     let mut first_rows: Vec<_> = rows.iter().enumerate().map(|(row, &(_, site))| (site, row)).collect();
     first_rows.sort_unstable();
     first_rows.dedup_by_key(|&mut (site, _)| site);
@@ -50,7 +51,7 @@ pub(in super::super) fn read_sites(
 }
 
 /// Reads a `--weights` table: ids and weights, or weights alone in the clients' order.
-pub(in super::super) fn read_weights(
+pub(in crate::instance::formats) fn read_weights(
     grid: &Grid,
     spec: &InputSpec,
     clients: &IdIndex,
@@ -75,7 +76,7 @@ pub(in super::super) fn read_weights(
     let rows = match id {
         Some(id) => row_of_each_client(&table, id, clients, &values)?,
         None if values.len() == clients.len() => {
-            notes.note("there are no ids, so the weights are taken in the clients' order");
+            notes.warn("there are no ids, so the weights are taken in the clients' order");
             (0..values.len()).collect()
         }
         None => {
@@ -83,9 +84,7 @@ pub(in super::super) fn read_weights(
             return Err(InputError::new(format!("{weights} without ids cannot be matched with {clients}")));
         }
     };
-    let axes = points::axes(&table).ok().flatten().filter(|_| table.frame.header.is_some());
-    let [x, y] = axes.map_or([None; 2], |axes| axes.columns());
-    table.mention_unused(&[id, Some(weight), x, y], false, notes);
+    table.mention_unused(&used_with_axes(&table, &[id, Some(weight)]), false, notes);
     let column = table.describe("", &[("id", id), ("weight", Some(weight))]);
     Ok(Weights { values: rows.iter().map(|&row| values[row]).collect(), column, located: located(&table, &rows) })
 }
@@ -140,9 +139,18 @@ fn row_of_each_client(table: &Table, id: At, clients: &IdIndex, values: &[f64]) 
     })
 }
 
+/// `used`, and the columns that [`located`] reads.
+fn used_with_axes(table: &Table, used: &[Option<At>]) -> Vec<Option<At>> {
+    [used, &named_axes(table).map_or([None; 2], points::Axes::columns)].concat()
+}
+
+fn named_axes(table: &Table) -> Option<points::Axes> {
+    points::axes(table).ok()?.filter(|_| table.frame.header.is_some())
+}
+
 /// Where `rows` are, if the table says. Only maps use this, so a fault in it is no error.
 fn located(table: &Table, rows: &[usize]) -> Option<Located> {
-    let axes = points::axes(table).ok()?.filter(|_| table.frame.header.is_some())?;
+    let axes = named_axes(table)?;
     let points = points::coordinates(table, axes, None, &mut Notes::default()).ok()?;
     Some(Located { points: rows.iter().map(|&row| points[row]).collect(), is_spherical: axes.space.is_spherical() })
 }
