@@ -82,9 +82,8 @@ fn is_orlib(text: &str) -> bool {
     };
     let sample: Vec<_> = rest.clone().take(SAMPLE_LINES).collect();
     let fitting = sample.iter().filter(|line| is_edge(line)).count();
-    let has_header = lines(text)
-        .take_while(|line| line.number < first.number)
-        .any(|line| line.words().count() == 3 && !line.text.contains(':'));
+    let above = lines(text).take_while(|line| line.number < first.number).last();
+    let has_header = above.is_some_and(|line| line.number + 1 == first.number && line.words().count() == 3);
     let is_spaced = !first.text.contains([',', ';']);
     if is_spaced && !has_header && edges >= fitting / 2 && edges > 0 && 10 * fitting >= 9 * sample.len() {
         return true;

@@ -9,6 +9,9 @@ use super::number::{Spelling, is_number, spelling};
 use super::table::{Grid, Origin};
 use super::{Decimal, Name};
 
+/// A sheet, and whether it has rows of numbers.
+type Candidate = (Grid, bool);
+
 /// Whether the bytes begin as a zip archive does, or an old `.xls` file.
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
@@ -38,12 +41,11 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&Name>, flag: &str, notes: &mut 
     let visible = sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
     let mut tables = visible.map(|sheet| Ok((&sheet.name, load(&sheet.name)?))).collect::<Result<Vec<_>>>()?;
     let count = tables.len();
-    let tests: [fn(&(Grid, bool)) -> bool; 3] =
-        [|(grid, _)| !grid.text.is_empty(), |(_, is_table)| *is_table, |(grid, _)| grid.names_roles()];
-    for test in tests {
-        if tables.iter().any(|(_, table)| test(table)) {
-            tables.retain(|(_, table)| test(table));
-        }
+    // The strictest test that any sheet passes is the one that counts.
+    let tests: [fn(&Candidate) -> bool; 3] =
+        [|(grid, _)| grid.names_roles(), |(_, holds_table)| *holds_table, |(grid, _)| !grid.text.is_empty()];
+    if let Some(test) = tests.into_iter().find(|test| tables.iter().any(|(_, table)| test(table))) {
+        tables.retain(|(_, table)| test(table));
     }
     if tables.len() > 1 {
         return Err(InputError::new(format!(

@@ -119,7 +119,8 @@ impl Table<'_> {
     /// Whether a column only numbers the rows, as pandas and R write it.
     pub(super) fn is_row_number(&self, at: At) -> bool {
         let words = &self.columns[at].words;
-        (words.is_empty() || words.is("index unnamed0 row no nr")) && counts_up(self.sample(at), 1)
+        let is_unnamed = words.is_empty() && self.filled().next() == Some(at);
+        (is_unnamed || words.is("index unnamed0 row no nr")) && counts_up(self.sample(at), 1)
     }
 
     /// Mentions the numbers that play no part, so that no weight is overlooked.
