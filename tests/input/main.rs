@@ -1,0 +1,15 @@
+//! Reading instances, and the `solve` and `generate` commands.
+
+mod benchmark_formats;
+mod commands;
+mod downloads;
+mod errors;
+mod generators;
+mod outputs;
+mod public_data;
+mod saved_forms;
+mod side_files;
+mod small_cases;
+mod support;
+mod tables;
+mod workbooks;
