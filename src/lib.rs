@@ -11,3 +11,11 @@ mod tui;
 
 #[doc(hidden)]
 pub use cli::main;
+
+/// The channels that a [`solver::Link`] is made of.
+pub use crossbeam_channel;
+
+/// Keeps the manual's example compiling and true.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
