@@ -151,6 +151,7 @@ impl RunResult {
     }
 }
 
+/// The version that `Cargo.toml` pins; a test holds it equal to the library's own word.
 const HIGHS_VERSION: &str = "1.16.0";
 
 /// Writes 5819 rather than 5819.0.

@@ -20,9 +20,12 @@ pub(super) struct Known {
     line: usize,
 }
 
+/// An instance's name in lower case, and p.
+type Key = (String, usize);
+
 /// Known values by instance and p.
 #[derive(Debug, Default)]
-pub(crate) struct Reference(HashMap<(String, usize), Known>);
+pub(crate) struct Reference(HashMap<Key, Known>);
 
 /// The names that each column may have. The first is the one that messages use.
 const INSTANCE: &[&str] = &["instance", "name"];
@@ -109,7 +112,7 @@ struct Row<'a> {
 }
 
 impl Row<'_> {
-    fn read(&self, line: usize) -> Result<Option<((String, usize), Known)>, String> {
+    fn read(&self, line: usize) -> Result<Option<(Key, Known)>, String> {
         if self.cells.iter().skip(self.header.len()).any(|cell| !cell.is_empty()) {
             return Err(format!("this row has more cells than the header's {}", self.header.len()));
         }

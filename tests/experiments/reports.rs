@@ -1,4 +1,4 @@
-//! Tables and plots, on results whose times and statuses are set by hand.
+//! Tables and plots, on results whose times and statuses are overwritten.
 
 use serde_json::json;
 

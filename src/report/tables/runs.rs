@@ -61,6 +61,8 @@ fn row(study: &Study, problem: &Problem, configuration: &str, run: &Run) -> Vec<
         Some(Status::Infeasible) => Cell::cost(None).shown_as("infeasible"),
         status => Cell::cost(of(|result| result.objective)).bold_if(status == Some(Status::Optimal)),
     };
+    let is_proved = result.is_some_and(|result| result.status == Status::Optimal);
+    let gap = Cell::number(of(|result| result.gap), |gap| numbers::percent(if is_proved { 0.0 } else { gap }));
     let time = Cell::seconds(of(|result| Some(result.total_s)));
     let time = match result {
         Some(result) if study.is_solved(result) => time,
@@ -86,7 +88,7 @@ fn row(study: &Study, problem: &Problem, configuration: &str, run: &Run) -> Vec<
         Cell::text(run.state.name()),
         objective,
         Cell::cost(of(|result| result.lower_bound)),
-        Cell::number(of(|result| result.gap), numbers::percent),
+        gap,
         Cell::count(result.and_then(|result| result.iterations)),
         Cell::count(result.and_then(|result| result.nodes)),
         time,
