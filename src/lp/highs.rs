@@ -10,6 +10,12 @@ pub(super) use mip::MipState;
 
 const SIMPLEX_INTERRUPT: HighsInt = 1;
 
+/// The version of HiGHS that is linked in.
+pub(crate) fn version() -> String {
+    // SAFETY: these take no arguments and return constants.
+    unsafe { format!("{}.{}.{}", sys::Highs_versionMajor(), sys::Highs_versionMinor(), sys::Highs_versionPatch()) }
+}
+
 /// How a run of the simplex method ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {

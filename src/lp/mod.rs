@@ -9,8 +9,8 @@ mod highs;
 mod mip;
 mod model;
 
-pub(crate) use bound::{CarefulSum, DualBound};
-pub(crate) use highs::Ending;
+pub(crate) use bound::CarefulSum;
+pub(crate) use highs::{Ending, version};
 use highs::{Highs, RowBatch, Standing};
 pub(crate) use mip::{Mip, MipReport, MipSettings};
 pub(crate) use model::{Model, Name, Range, Size};

@@ -10,7 +10,7 @@ fn field_mib(file: &str, field: &str) -> Option<f64> {
     Some(kib.trim().parse::<f64>().ok()? / 1024.0)
 }
 
-pub(super) fn resident_mib() -> Option<f64> {
+pub(crate) fn resident_mib() -> Option<f64> {
     status_mib("VmRSS:")
 }
 

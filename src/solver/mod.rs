@@ -6,7 +6,7 @@ mod control;
 mod event;
 mod heuristics;
 mod lagrangian;
-mod memory;
+pub(crate) mod memory;
 pub(crate) mod options;
 pub(crate) mod outcome;
 mod partition;

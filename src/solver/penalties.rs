@@ -11,14 +11,14 @@ pub(super) struct Penalties {
 }
 
 impl Penalties {
-    /// The free sites that no solution cheaper than `cutoff` moves.
+    /// The free sites that no solution cheaper than `cutoff` moves, while there may be such a one.
     pub fn implied<'a>(
         &'a self,
         fixings: &'a Per<Site, Fixing>,
         cutoff: f64,
     ) -> impl Iterator<Item = (Site, Fixing)> + 'a {
         let decided = move |&(site, penalty): &(Site, &f64)| {
-            fixings[site] == Fixing::Free && *penalty != 0.0 && (self.bound + penalty.abs()).next_down() >= cutoff
+            self.bound < cutoff && fixings[site] == Fixing::Free && (self.bound + penalty.abs()).next_down() >= cutoff
         };
         let fixing = |(site, &penalty): (Site, &f64)| (site, if penalty > 0.0 { Fixing::Closed } else { Fixing::Open });
         self.sites.entries().filter(decided).map(fixing)

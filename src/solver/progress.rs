@@ -37,7 +37,7 @@ impl<'a> Snapshot<'a> {
 
     fn sites(&self) -> Sites {
         let alive: SiteSet = self.having(Fixing::Free).chain(self.fixed_one()).collect();
-        // An ascent's average leaves traces on many sites.
+        // An ascent leaves traces on many sites.
         let fractional = self.y.into_iter().flat_map(|y| y.keys_where(|y| (0.02..0.98).contains(y)));
         Sites {
             fractional: fractional.map(|site| self.problem.sites[site]).collect(),

@@ -19,7 +19,7 @@ pub(super) use separation::{Reach, algorithm_2};
 
 use super::Phase;
 use super::heuristics::Primal;
-use super::lagrangian::{self, Multipliers};
+use super::lagrangian::{self, Ascent, AscentNodes, Multipliers};
 use super::penalties::{count_free, spare};
 use super::problem::{Fixing, Per, Problem, Site};
 use super::progress::Snapshot;
@@ -31,10 +31,22 @@ pub(super) fn solve(search: &mut Search, mut problem: Problem) -> Flow {
     settle_if_trivial(search, &problem)?;
     let mut guide = None;
     if let Some(best) = search.best_in(&problem).filter(|_| search.options.ascent) {
-        let (smaller, multipliers) = lagrangian::ascend(search, problem, &best)?;
-        (problem, guide) = (smaller, Some(multipliers));
+        let ascent = lagrangian::ascend(search, problem, &best)?;
+        settle_if_trivial(search, &ascent.problem)?;
+        if ascent.problem.count.is_some_and(|count| count <= search.options.ascent_tree) {
+            return branch_on_ascent(search, &ascent);
+        }
+        (problem, guide) = (ascent.problem, Some(ascent.multipliers));
     }
     prove(search, problem, guide)
+}
+
+/// Phase 2 with no master: the ascent bounds every node.
+fn branch_on_ascent(search: &mut Search, ascent: &Ascent) -> Flow {
+    search.end_phase1();
+    search.enter(Phase::Phase2);
+    let mut tree = Tree::new(ascent.problem.sites.filled(Fixing::Free), ascent.penalties.clone());
+    tree.run(search, &mut AscentNodes::new(ascent, prove), |_| 0)
 }
 
 /// Both phases, begun again on a smaller problem whenever enough sites are fixed.
@@ -46,6 +58,10 @@ fn prove(search: &mut Search, mut problem: Problem, mut guide: Option<Multiplier
         let (mut fixings, multipliers) = two_phases(search, &problem, guide.as_ref())?;
         if let Some(best) = search.best_in(&problem) {
             spare(&mut fixings, &problem.mark(&best));
+        }
+        if problem.count.is_some_and(|count| fixings.keys_where(|&fixing| fixing == Fixing::Open).count() > count) {
+            search.raise(f64::INFINITY);
+            return search.check();
         }
         let restricted = problem.restrict(&fixings);
         guide = Some(multipliers.restrict(&restricted));

@@ -12,7 +12,7 @@ use crate::solver::search::{Flow, Search};
 use crate::solver::tree::{Ball, Relaxation, Relaxed, Restriction};
 
 /// The pivots that trying one branch may take.
-const PROBE_PIVOTS: u32 = 100;
+const PROBE_PIVOTS: u32 = 40;
 /// Rows of balls that no current branch uses are dropped once there are this many.
 const IDLE_BALLS: usize = 50;
 

@@ -17,7 +17,7 @@ use crate::solver::progress::is_fractional;
 /// A combination this heavy is violated by too little: the violation is (1 − weight) / 2.
 const HEAVIEST: f64 = 0.9;
 /// The cuts of one round that may use the same ball.
-const USES: u8 = 3;
+const USES: u8 = 1;
 
 /// A ball whose row is tight or nearly so.
 struct Candidate {

@@ -11,7 +11,7 @@ mod swap;
 pub(super) use popstar::popstar;
 pub(super) use primal::Primal;
 use rand::seq::IndexedRandom;
-pub(super) use start::{spread_sample, start};
+pub(super) use start::start;
 use swap::SwapSearch;
 
 use super::control::Work;
@@ -57,23 +57,35 @@ impl<'p> Improver<'p> {
         })
     }
 
-    /// Iterated local search from the best solution, around clients drawn from `clients`.
-    pub fn kick(&mut self, search: &mut Search, clients: &[Client], kicks: usize) -> bool {
-        let control = search.control;
-        let Some(best) = search.best_in(self.swaps.layout.problem()) else { return false };
+    /// Iterated local search from the best solution, around the clients that `y` leaves undecided,
+    /// for as long as it keeps finding better ones.
+    pub fn explore(&mut self, search: &mut Search, y: &Per<Site, f64>) {
+        let (control, problem) = (search.control, self.swaps.layout.problem());
+        let stop = || control.halted();
+        let Some(best) = search.best_in(problem).filter(|_| !search.is_proved()) else { return };
         control.timed(Work::Heuristics, || {
-            self.swaps.descend_from(&best, &|| control.halted());
-            self.kick_until(search, clients, kicks, &|| control.halted());
-            self.offer(search)
-        })
-    }
-
-    fn kick_until(&mut self, search: &mut Search, clients: &[Client], kicks: usize, stop: &dyn Fn() -> bool) {
-        for _ in (0..kicks).take_while(|_| !stop()) {
-            if let Some(&client) = clients.choose(&mut search.rng) {
-                self.swaps.kick(client, &mut search.rng, stop);
+            self.swaps.descend_from(&best, &stop);
+            let layout = &self.swaps.layout;
+            let is_undecided = |site: Site| (y[site] - f64::from(u8::from(layout.is_open[site]))).abs() > 0.1;
+            let clients: Vec<Client> = problem
+                .clients
+                .keys()
+                .filter(|&client| layout.service[client].first.is_some_and(is_undecided))
+                .collect();
+            let kicks = 2usize * best.iter().filter(|&&site| is_undecided(site)).count();
+            for _ in 0..10usize {
+                let gap = search.upper() - search.raw_lower();
+                for _ in (0..kicks).take_while(|_| !stop()) {
+                    if let Some(&client) = clients.choose(&mut search.rng) {
+                        self.swaps.kick(client, &mut search.rng, &stop);
+                    }
+                }
+                self.offer(search);
+                if search.is_proved() || search.upper() - search.raw_lower() > 0.95 * gap {
+                    break;
+                }
             }
-        }
+        });
     }
 
     fn offer(&self, search: &mut Search) -> bool {

@@ -1,7 +1,7 @@
 //! The core: the few sites worth stepping on while most are far from opening.
 
 use super::Ascent;
-use crate::solver::problem::{Key, Per, Site};
+use crate::solver::problem::{Per, Site};
 use crate::solver::search::Search;
 
 /// The sites for the next round of steps.
@@ -10,21 +10,27 @@ pub(super) fn choose(search: &Search, ascent: &Ascent) -> Vec<Site> {
     if per_open == 0 || ascent.problem.sites_per_open() <= 2 * per_open {
         return ascent.problem.sites.keys().collect();
     }
-    select(search, ascent, per_open, 1e-3)
+    select(ascent, search.best_in(&ascent.problem), per_open, 1e-3)
 }
 
 /// The sites for a swap search.
 pub(super) fn promising(search: &Search, ascent: &Ascent) -> Vec<Site> {
-    select(search, ascent, 4usize, 0.02)
+    select(ascent, search.best_in(&ascent.problem), 2usize, 0.02)
 }
 
-/// The best solution's sites, those whose average exceeds `idle`, and about `per_open` more for each
+/// The sites for a round of steps at a node of the tree.
+pub(super) fn at_node(ascent: &Ascent) -> Vec<Site> {
+    select(ascent, None, 5usize, 3e-3)
+}
+
+/// The best solution's sites, those whose `y` exceeds `idle`, and about `per_open` more for each
 /// that opens. The least penalties crowd into a few spots, so half are the best of their region.
-fn select(search: &Search, ascent: &Ascent, per_open: usize, idle: f64) -> Vec<Site> {
+fn select(ascent: &Ascent, best: Option<Vec<Site>>, per_open: usize, idle: f64) -> Vec<Site> {
     let (problem, penalties) = (&ascent.problem, &ascent.penalties.sites);
     let mut chosen: Per<Site, bool> = ascent.y.map(|&y| y > idle);
-    search.best_in(problem).into_iter().flatten().for_each(|site| chosen[site] = true);
-    let half = (per_open * problem.sites.len() / problem.sites_per_open() / 2).max(16);
+    best.into_iter().flatten().for_each(|site| chosen[site] = true);
+    let half =
+        (per_open * problem.sites.len() / problem.sites_per_open() / 2).max(16).max(problem.count.unwrap_or(0) + 1);
     let mut others: Vec<Site> = chosen.keys_where(|&chosen| !chosen).collect();
     let by_penalty = |a: &Site, b: &Site| penalties[*a].total_cmp(&penalties[*b]).then(a.cmp(b));
     for region in others.chunks(others.len().div_ceil(half).max(1)) {

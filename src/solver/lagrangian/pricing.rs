@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::lp::CarefulSum;
 use crate::solver::penalties::Penalties;
-use crate::solver::problem::{BLOCK, Block, Client, Key, Per, Problem, Site};
+use crate::solver::problem::{BLOCK, Block, Client, Per, Problem, Site};
 
 /// The work is cut the same way on any number of threads, so that its sums are the same.
 const PARTS: usize = 16;

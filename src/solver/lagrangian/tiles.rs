@@ -51,7 +51,7 @@ impl Tiles {
     }
 
     #[inline(always)]
-    fn of(&self, site: usize) -> impl Iterator<Item = (usize, &Lanes)> {
+    pub fn of(&self, site: usize) -> impl Iterator<Item = (usize, &Lanes)> {
         let range = self.starts[site]..self.starts[site + 1];
         self.blocks[range.clone()].iter().map(|&block| block as usize).zip(&self.costs[range])
     }
@@ -69,9 +69,35 @@ impl Tiles {
         }
     }
 
-    /// The subgradient: for each client, 1 less the `open` sites that cost it under λ.
-    pub fn subgradient(&self, multipliers: &[Lanes], open: &[Site], subgradient: &mut [Lanes]) {
-        Arch::new().dispatch(Subgradient { tiles: self, multipliers, open, subgradient });
+    /// For each site, the sum over the clients within λ of it of their `scale`, each counted once
+    /// for every site within its λ.
+    pub fn loads(&self, multipliers: &[Lanes], scale: &[Lanes]) -> Per<Site, f32> {
+        let mut loads = vec![0.0; self.starts.len() - 1];
+        let mut crowding = scale.to_vec();
+        Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (&block, costs) in self.blocks.iter().zip(&self.costs) {
+                    let block = block as usize;
+                    add_within(&mut crowding[block], &scale[block], costs, &multipliers[block]);
+                }
+                for (site, load) in loads.iter_mut().enumerate() {
+                    let mut sums = Lanes::default();
+                    for (block, costs) in self.of(site) {
+                        add_within(&mut sums, &crowding[block], costs, &multipliers[block]);
+                    }
+                    *load = sums.0.iter().sum();
+                }
+            },
+        );
+        loads.into()
+    }
+}
+
+#[inline(always)]
+fn add_within(sums: &mut Lanes, terms: &Lanes, costs: &Lanes, multipliers: &Lanes) {
+    for lane in 0..BLOCK {
+        sums.0[lane] += if costs.0[lane] <= multipliers.0[lane] { terms.0[lane] } else { 0.0 };
     }
 }
 
@@ -101,28 +127,13 @@ impl WithSimd for Values<'_> {
     }
 }
 
-struct Subgradient<'a> {
-    tiles: &'a Tiles,
-    multipliers: &'a [Lanes],
-    open: &'a [Site],
-    subgradient: &'a mut [Lanes],
+/// Packs one number for each client into blocks, padded with zeros.
+pub(super) fn pack(values: impl ExactSizeIterator<Item = f64>) -> Vec<Lanes> {
+    let mut blocks = vec![Lanes::default(); values.len().div_ceil(BLOCK)];
+    values.enumerate().for_each(|(at, value)| blocks[at / BLOCK].0[at % BLOCK] = value as f32);
+    blocks
 }
 
-impl WithSimd for Subgradient<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let (zero, one) = (simd.splat_f32s(0.0), simd.splat_f32s(1.0));
-        self.subgradient.fill(Lanes([1.0; BLOCK]));
-        for site in self.open {
-            for (block, costs) in self.tiles.of(site.index()) {
-                let (costs, multipliers) = (S::as_simd_f32s(&costs.0).0, S::as_simd_f32s(&self.multipliers[block].0).0);
-                let slopes = S::as_mut_simd_f32s(&mut self.subgradient[block].0).0;
-                for ((slope, &cost), &multiplier) in slopes.iter_mut().zip(costs).zip(multipliers) {
-                    *slope = simd.sub_f32s(*slope, simd.select_f32s(simd.less_than_f32s(cost, multiplier), one, zero));
-                }
-            }
-        }
-    }
+pub(super) fn unpack(blocks: &[Lanes]) -> impl Iterator<Item = f64> {
+    blocks.iter().flat_map(|lanes| lanes.0).map(f64::from)
 }

@@ -92,6 +92,8 @@ options! {
     /// Solve the sub-problems at integer solutions only, or at every node.
     "phase2.separation" => separation: Separation, Domain::Choice(Separation::NAMES),
         fast Separation::Every, paper Separation::Integer, live true;
+    /// Bound nodes by the ascent, with no LP, when at most this many sites are left to open.
+    "phase2.ascent_up_to" => ascent_tree: usize, whole(0, 1_000_000), fast 30, paper 0, live false;
     /// Add {0,½}-cuts. They need the sparse master.
     "phase2.zero_half_cuts" => zero_half_cuts: bool, SWITCH, fast true, paper false, live true;
     /// Branch on single sites, or also on whether a client is served within some cost.

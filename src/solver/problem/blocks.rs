@@ -23,7 +23,7 @@ impl Problem<'_> {
     #[inline]
     pub(super) fn weigh(&self, demand: &Demand, distance: f64) -> Option<f64> {
         let cost = demand.weight * distance;
-        (distance <= self.max_distance() && cost < demand.cap && cost <= self.dearest).then_some(cost)
+        (distance <= self.max_distance() && cost < demand.cap && cost <= demand.limit).then_some(cost)
     }
 
     fn max_distance(&self) -> f64 {
@@ -32,7 +32,7 @@ impl Problem<'_> {
 
     /// A squared distance that no allowed site of weighted cost `cost` or less lies beyond.
     pub(super) fn squared_reach(&self, geometry: &Geometry, demand: &Demand, cost: f64) -> f64 {
-        let distance = if demand.weight > 0.0 { cost.min(self.dearest) / demand.weight } else { f64::INFINITY };
+        let distance = if demand.weight > 0.0 { cost.min(demand.limit) / demand.weight } else { f64::INFINITY };
         geometry.metric().squared_reach(distance.min(self.max_distance()))
     }
 
@@ -48,7 +48,7 @@ impl Problem<'_> {
             weight: demands.map(|demand| demand.weight),
             radius,
             max_distance: self.max_distance(),
-            dearest: self.dearest,
+            limit: demands.map(|demand| demand.limit),
         };
         match (&self.index, self.instance.costs()) {
             (SiteIndex::Spatial(tree), Costs::Points(geometry)) => {
@@ -112,7 +112,7 @@ struct Weigher {
     weight: Block,
     radius: Block,
     max_distance: f64,
-    dearest: f64,
+    limit: Block,
 }
 
 impl Weigher {
@@ -121,7 +121,8 @@ impl Weigher {
         let (mut costs, mut any) = ([0.0; BLOCK], false);
         for lane in 0..BLOCK {
             let cost = self.weight[lane] * distances[lane];
-            let counts = (distances[lane] <= self.max_distance) & (cost <= self.dearest) & (cost < self.radius[lane]);
+            let counts =
+                (distances[lane] <= self.max_distance) & (cost <= self.limit[lane]) & (cost < self.radius[lane]);
             costs[lane] = if counts { cost } else { f64::INFINITY };
             any |= counts;
         }

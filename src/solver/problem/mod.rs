@@ -35,6 +35,8 @@ pub(super) struct Demand {
     pub weight: f64,
     /// What it costs when none of the problem's sites is cheaper; infinite if one must serve it.
     pub cap: f64,
+    /// The most that it may pay a site.
+    pub limit: f64,
 }
 
 /// How to find the sites that a client may use.
@@ -61,7 +63,7 @@ pub(super) struct Problem<'a> {
     pub offset: f64,
     /// The sites that have left it open.
     pub opened: Vec<SiteId>,
-    /// No allowed pair costs more; any that would is forbidden.
+    /// No client's limit is greater.
     pub dearest: f64,
     /// Whether every solution costs a whole number, computed without rounding.
     pub integral: bool,
@@ -88,8 +90,13 @@ impl<'a> Problem<'a> {
         };
         // A client of no weight matters only if some site may not serve it.
         let all_allowed = instance.geometry().is_some() && instance.max_distance().is_none();
-        let demands = clients.into_iter().map(|id| Demand { id, weight: instance.weight(id), cap: f64::INFINITY });
         let (dearest, integral) = survey(instance);
+        let demands = clients.into_iter().map(|id| Demand {
+            id,
+            weight: instance.weight(id),
+            cap: f64::INFINITY,
+            limit: dearest,
+        });
         let sites = Per::from(sites);
         let problem = Self {
             instance,
@@ -166,8 +173,11 @@ impl<'a> Problem<'a> {
     pub fn forbid_above(&mut self, solution: f64) {
         let cost = solution - self.least_constant().min(0.0);
         self.dearest = self.dearest.min(cost);
-        for demand in self.clients.iter_mut().filter(|demand| demand.cap > cost) {
-            demand.cap = f64::INFINITY;
+        for demand in self.clients.iter_mut() {
+            demand.limit = demand.limit.min(cost);
+            if demand.cap > cost {
+                demand.cap = f64::INFINITY;
+            }
         }
     }
 

@@ -61,9 +61,13 @@ impl PseudoCosts {
         self.known.contains_key(&candidate.signature)
     }
 
-    fn estimate(&self, candidate: &Candidate) -> [f64; 2] {
+    fn estimate(&self, candidate: &Candidate, trusted: bool) -> [f64; 2] {
         DIRECTIONS.map(|direction| {
-            let own = self.known.get(&candidate.signature).and_then(|ratios| ratios[direction as usize].get());
+            let own = self
+                .known
+                .get(&candidate.signature)
+                .filter(|_| trusted)
+                .and_then(|ratios| ratios[direction as usize].get());
             let guess = || candidate.stake * self.overall[direction as usize].get().unwrap_or(1.0);
             own.unwrap_or_else(guess) * candidate.distance(direction)
         })
@@ -83,7 +87,7 @@ impl PseudoCosts {
         let rule = if R::TAKES_BALLS { search.options.branching } else { Branching::Sites };
         let found = candidates(relaxation.near(), restriction, &relaxed.y, rule);
         let mut ranked: Vec<(f64, Candidate)> =
-            found.into_iter().map(|found| (score(self.estimate(&found)), found)).collect();
+            found.into_iter().map(|found| (score(self.estimate(&found, R::PROBES)), found)).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
 
         // Without a fractional site, the relaxation has failed or lacks precision: any site will do.
@@ -92,7 +96,9 @@ impl PseudoCosts {
         let fallback = ranked.first().map(|first| first.1).or(free.first().map(|&site| Candidate::site(site, 0.5)));
         let mut best = (0.0, fallback.map(|candidate| (candidate, [bound; 2])));
 
-        for (mut worth, candidate) in ranked.into_iter().take(search.options.strong_branching) {
+        for (mut worth, candidate) in
+            ranked.into_iter().take(if R::PROBES { search.options.strong_branching } else { 0 })
+        {
             let mut bounds = [bound; 2];
             if !self.is_known(&candidate) {
                 for direction in DIRECTIONS {

@@ -84,9 +84,10 @@ pub(super) fn candidates(
         for rank in 0.. {
             let Some(next) = near.get(client, rank) else { break };
             if y[next.site] > 1e-6 {
-                // The sites before this one are the largest ball with their sum.
-                let ball = Ball { client, size: rank };
-                if is_fractional(value) && !restriction.served.contains(&ball) {
+                // The sites cheaper than this one are the largest ball with their sum.
+                let ball = Ball { client, size: near.level_start(client, rank) };
+                let is_decided = |served: &Ball| served.client == client && served.size <= ball.size;
+                if is_fractional(value) && next.cost > since && !restriction.served.iter().any(is_decided) {
                     let candidate = Candidate { subject: Subject::Ball(ball), signature, value, stake: 0.0 };
                     if rule == Branching::Balls && free > 1 {
                         let (at, largest) = positions.entry(signature).or_insert((found.len(), 0));

@@ -48,8 +48,13 @@ pub(super) trait Relaxation<'p> {
         warm: Option<&Self::Warm>,
     ) -> Flow<Relaxed<Self::Warm>>;
 
+    /// Whether [`Relaxation::probe`] is quick and precise enough to compare branches by.
+    const PROBES: bool = true;
+
     /// A quick bound, for choosing a branch.
-    fn probe(&mut self, search: &mut Search, restriction: &Restriction, warm: &Self::Warm) -> f64;
+    fn probe(&mut self, _search: &mut Search, _restriction: &Restriction, _warm: &Self::Warm) -> f64 {
+        f64::NEG_INFINITY
+    }
 }
 
 pub(super) struct Tree<'p, R: Relaxation<'p>> {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::branching::Origin;
 use crate::solver::problem::{Client, Fixing, NearLists, Per, Site};
 
-/// A client's `size` cheapest sites.
+/// A client's `size` cheapest sites. The next one costs more than all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Ball {
     pub client: Client,

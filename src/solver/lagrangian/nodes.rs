@@ -1,0 +1,150 @@
+//! The ascent as the tree's relaxation. At small p its nodes cost a fraction of an LP's.
+
+use super::{Ascent, Multipliers, core};
+use crate::solver::control::Work;
+use crate::solver::heuristics::Primal;
+use crate::solver::penalties::Penalties;
+use crate::solver::problem::{Client, Fixing, NearLists, Per, Problem, Restricted, Site};
+use crate::solver::search::{Flow, Search};
+use crate::solver::tree::{Relaxation, Relaxed, Restriction};
+
+/// An ascent in `f32` cannot be counted on to close a relative gap smaller than this.
+const PRECISION: f64 = 2e-6;
+
+/// Searches a problem to the end by other means.
+type Finisher = fn(&mut Search, Problem, Option<Multipliers>) -> Flow;
+
+/// Where a node's ascent ended, in the root's terms. Every open node holds one, so it is narrow.
+#[derive(Clone)]
+pub(crate) struct Footing {
+    multipliers: Per<Client, f32>,
+    /// `y` and the penalty.
+    sites: Per<Site, [f32; 2]>,
+}
+
+pub(crate) struct AscentNodes<'p> {
+    root: &'p Ascent<'p>,
+    /// The root's ascent, moved to where the last node ended.
+    state: Ascent<'p>,
+    near: NearLists<'p>,
+    primal: Primal<'p>,
+    finish: Finisher,
+}
+
+impl<'p> AscentNodes<'p> {
+    pub fn new(root: &'p Ascent<'p>, finish: Finisher) -> Self {
+        let near = NearLists::new(&root.problem, 2 * root.problem.sites_per_open());
+        Self { root, state: root.clone(), near, primal: Primal::new(&root.problem), finish }
+    }
+
+    fn step_onto(&mut self, footing: &Footing) {
+        self.state.multipliers.clients = footing.multipliers.map(|&multiplier| multiplier.into());
+        self.state.y = footing.sites.map(|site| site[0].into());
+        self.state.penalties.sites = footing.sites.map(|site| site[1].into());
+    }
+
+    fn footing(&self) -> Footing {
+        let Ascent { multipliers, y, penalties, .. } = &self.state;
+
+        Footing {
+            multipliers: multipliers.clients.map(|&multiplier| multiplier as f32),
+            sites: y.entries().map(|(site, &y)| [y as f32, penalties.sites[site] as f32]).collect(),
+        }
+    }
+
+    /// The node as a problem of its own: a client that must be served in a ball may go no farther.
+    fn problem_at(&mut self, restriction: &Restriction) -> Restricted<'p> {
+        self.state.problem.clients.copy_from_slice(&self.root.problem.clients);
+        self.state.scale.copy_from_slice(&self.root.scale);
+        let crowd = self.root.problem.clients.len() / self.root.problem.count.unwrap_or(usize::MAX).max(1);
+        for ball in &restriction.served {
+            let demand = &mut self.state.problem.clients[ball.client];
+            demand.limit = demand.limit.min(self.near.cost_at(ball.client, ball.size - 1));
+            demand.cap = f64::INFINITY;
+            // This one λ must now move sites that a whole crowd of clients holds in place.
+            self.state.scale[ball.client] = self.root.scale[ball.client] * (1.0 + 0.5 * crowd as f64);
+        }
+        self.state.problem.restrict(&restriction.fixings)
+    }
+
+    /// Ascends for at most `rounds`, and gives the best penalties met, in the root's terms.
+    fn bound(&mut self, search: &mut Search, restriction: &Restriction, rounds: usize) -> Penalties {
+        let restricted = self.problem_at(restriction);
+        let (clients, sites) = (restricted.clients.clone(), restricted.sites.clone());
+        let mut ascent = self.state.restrict(restricted);
+        let mut best = Penalties { bound: f64::NEG_INFINITY, sites: self.state.y.filled(0.0) };
+        let mut bounds = Vec::new();
+        for round in 0..if ascent.problem.is_trivial() { 0 } else { rounds } {
+            let core = core::at_node(&ascent);
+            let pace = (0.012 * 0.75.powi(round as i32)).max(0.001);
+            search.control.timed(Work::Ascent, || ascent.climb(search, &core, 80usize, pace));
+            if ascent.penalties.bound > best.bound {
+                best.bound = ascent.penalties.bound;
+                sites.entries().for_each(|(site, &root)| best.sites[root] = ascent.penalties.sites[site]);
+            }
+            bounds.push(best.bound);
+            let gap = search.cutoff() - best.bound;
+            let gained = round.checked_sub(2).map_or(f64::INFINITY, |earlier| best.bound - bounds[earlier]);
+            if gap <= 0.0 || gained < 0.1 * gap || search.control.halted() {
+                break;
+            }
+        }
+
+        for (client, &root) in clients.entries() {
+            self.state.multipliers.clients[root] = ascent.multipliers.clients[client];
+        }
+        self.state.y = restriction.fixings.map(|&fixing| f64::from(u8::from(fixing == Fixing::Open)));
+        for (site, &root) in sites.entries() {
+            (self.state.y[root], self.state.penalties.sites[root]) = (ascent.y[site], ascent.penalties.sites[site]);
+        }
+
+        let gap = search.cutoff() - best.bound;
+        let is_whole = ascent.y.iter().all(|&y| !(0.05..0.95).contains(&y));
+        if ascent.problem.is_trivial() || (gap > 0.0 && (is_whole || gap < PRECISION * best.bound)) {
+            let mut helper = search.helper(&ascent.problem, search.upper());
+            let _ = (self.finish)(&mut helper, ascent.problem, Some(ascent.multipliers));
+            if helper.is_proved() {
+                best.bound = f64::INFINITY;
+            }
+            search.adopt(helper);
+        }
+        best
+    }
+}
+
+impl<'p> Relaxation<'p> for AscentNodes<'p> {
+    type Warm = Footing;
+
+    fn near(&mut self) -> &mut NearLists<'p> {
+        &mut self.near
+    }
+
+    fn solve(
+        &mut self,
+        search: &mut Search,
+        restriction: &Restriction,
+        warm: Option<&Footing>,
+    ) -> Flow<Relaxed<Footing>> {
+        if let Some(footing) = warm {
+            self.step_onto(footing);
+        }
+        let penalties = self.bound(search, restriction, 20usize);
+        search.check()?;
+        // Traces of circling would pass for fractional sites.
+        let y = self.state.y.map(|&y| {
+            if y < 0.03 {
+                0.0
+            } else if y > 0.97 {
+                1.0
+            } else {
+                y
+            }
+        });
+        if penalties.bound < search.cutoff() {
+            self.primal.after_round(search, &mut self.near, &y, true);
+        }
+        Ok(Relaxed { penalties, y, warm: self.footing() })
+    }
+
+    const PROBES: bool = false;
+}
