@@ -42,7 +42,8 @@ impl Rounding {
     #[inline]
     pub(crate) fn apply(self, distance: f64) -> f64 {
         match self {
-            Self::Floor => distance.floor(),
+            // The same as `floor` for any distance, without a call where the processor lacks it.
+            Self::Floor => (distance as i64) as f64,
             Self::Round => (distance + 0.5).floor(),
             Self::Ceil => distance.ceil(),
             Self::Exact => distance,

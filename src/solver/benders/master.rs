@@ -24,7 +24,7 @@ pub(crate) struct Frame<'p> {
     pub unit: f64,
     /// The constant in the objective, as a cost.
     pub offset: CarefulSum,
-    count_row: Option<RowId>,
+    pub(super) count_row: Option<RowId>,
     rows_counted: usize,
 }
 
@@ -91,7 +91,7 @@ impl<'p> Frame<'p> {
             _ => dual.value,
         };
         // Each cost in the LP is a sum of the problem's, which is exact only for small whole numbers.
-        let exact = problem.integral && offset.magnitude() < 1e13;
+        let exact = problem.integral && offset.magnitude() < (1e9 * *unit).min(1e15);
         let rounding = if exact { 0.0 } else { 1e-13 * offset.magnitude() };
         let bound = (offset.at_least() - rounding + value * *unit).next_down();
         let sites = dual.reduced[..problem.sites.len()].iter().map(|cost| cost * *unit).collect();
@@ -129,7 +129,9 @@ pub(super) struct Master<'p> {
     pub frame: Frame<'p>,
     pub model: Model,
     /// The part of the count's multiplier that has moved into the costs.
-    site_price: f64,
+    pub site_price: f64,
+    /// Whether that price stands in for the count.
+    pub is_priced: bool,
     /// The rows that branches switch on.
     pub balls: HashMap<Ball, RowId>,
 }
@@ -142,7 +144,7 @@ impl<'p> Master<'p> {
             true => Model::Chains(Chains::new(&mut frame, guide)),
             false => Model::Cuts(Cuts::new(&mut frame, guide)),
         });
-        let mut master = Self { frame, model, site_price: 0.0, balls: HashMap::new() };
+        let mut master = Self { frame, model, site_price: 0.0, is_priced: false, balls: HashMap::new() };
         master.set_pricing(search.options.phase1_pricing);
         master
     }
@@ -153,28 +155,6 @@ impl<'p> Master<'p> {
 
     pub fn set_pricing(&mut self, pricing: LpPricing) {
         self.frame.set_pricing(pricing);
-    }
-
-    /// Drops the count's row, the one dense row, and charges `price` for each site in its place.
-    /// Bounds stay valid: this is the count's Lagrangian relaxation.
-    pub fn free_count(&mut self, price: f64) {
-        let (Some(row), Some(count)) = (self.frame.count_row, self.problem().count) else { return };
-        // A price with few digits keeps the sums of whole costs exact.
-        let step = self.frame.unit / 4096.0;
-        let change = (price / step).round() * step - self.site_price;
-        self.site_price += change;
-        self.frame.offset.add(-change * count as f64);
-        for site in self.problem().sites.keys() {
-            self.frame.lp.add_cost(Frame::y(site), change / self.frame.unit);
-        }
-        self.frame.lp.set_side(row, Side::Free);
-    }
-
-    /// Undoes [`Master::free_count`]. The price stays in the costs, where it is now a constant.
-    pub fn restore_count(&mut self) {
-        if let (Some(row), Some(count)) = (self.frame.count_row, self.problem().count) {
-            self.frame.lp.set_side(row, Side::Equal(count as f64));
-        }
     }
 
     pub fn fix(&mut self, fixings: &Per<Site, Fixing>) {

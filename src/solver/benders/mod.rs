@@ -3,6 +3,7 @@
 //! Algorithm 1 is in [`cuts`], Algorithm 2 in [`separation`] and Algorithm 3 in [`phase1`].
 
 mod chains;
+mod count;
 mod cuts;
 mod master;
 mod parity;

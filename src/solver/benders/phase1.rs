@@ -6,6 +6,9 @@ use crate::solver::lagrangian::Multipliers;
 use crate::solver::progress::Snapshot;
 use crate::solver::search::{Flow, Search};
 
+/// With fewer sites the count's row is cheap, and a price replaces it for the first solve only.
+const PRICED_SITES: u32 = 5000;
+
 /// **Algorithm 3**: solving the relaxed master by cutting planes. Gives its last point.
 pub(super) fn algorithm_3(
     search: &mut Search,
@@ -19,21 +22,21 @@ pub(super) fn algorithm_3(
     if let Some(open) = search.best_in(problem) {
         master.add_cuts_of(&open);
     }
-    if let Some(guide) = guide.filter(|_| search.options.free_count && problem.count.is_some()) {
+    if let Some(guide) = guide.filter(|_| search.options.free_count) {
         master.free_count(guide.site_price);
-        let point = master.solve(search, None);
-        search.raise(point.penalties.bound);
-        if point.is_optimal() {
-            master.separate(search, &point);
-        }
-        search.report(Snapshot { y: Some(&point.y), ..Snapshot::of(problem) })?;
-        master.restore_count();
     }
 
     loop {
         // Steps 4 and 5: solve the master, and take its bound.
-        let point = master.solve(search, None);
+        let mut point = master.solve(search, None);
         search.raise(point.penalties.bound);
+        if master.is_priced && problem.sites.len() < (PRICED_SITES as usize) {
+            search.check()?;
+            master.separate(search, &point);
+            master.restore_count();
+            continue;
+        }
+        point = master.tune_price(search, point)?;
 
         // Step 6: solve the sub-problems, and add their cuts. The paper goes on until the master's
         // value meets theirs, which is when no cut is violated.

@@ -57,6 +57,9 @@ impl Phase2<'_> {
         let mut bounds = vec![point.penalties.bound];
         while search.options.zero_half_cuts && point.is_optimal() && self.add_cuts(search, &point) {
             point = self.settle(search, Separation::Every)?;
+            if bounds.len() % 2 == 0 {
+                point = self.master.tune_price(search, point)?;
+            }
             let bound = point.penalties.bound;
             search.raise(bound);
             if search.options.reduced_cost_fixing {
@@ -71,6 +74,12 @@ impl Phase2<'_> {
                     break;
                 }
             }
+        }
+        if self.master.is_priced {
+            self.master.restore_count();
+            point = self.settle(search, Separation::Every)?;
+            search.raise(point.penalties.bound);
+            return self.cut_root(search, point, fixings);
         }
         Ok(point)
     }
@@ -109,22 +118,13 @@ impl<'p> Relaxation<'p> for Phase2<'p> {
             }
             search.control.timed(Work::Lp, || frame.lp.restore(basis));
         }
-        let mut point = self.settle(search, search.options.separation)?;
-        for _ in 0..0usize {
-            if search.options.zero_half_cuts
-                && point.is_optimal()
-                && point.penalties.bound < search.cutoff()
-                && self.add_cuts(search, &point)
-            {
-                point = self.settle(search, search.options.separation)?;
-            }
-        }
+        let point = self.settle(search, search.options.separation)?;
         Ok(Relaxed { penalties: point.penalties, y: point.y, warm: self.master.frame.lp.basis() })
     }
 
     fn probe(&mut self, search: &mut Search, restriction: &Restriction, warm: &Basis) -> f64 {
         self.impose(restriction);
         search.control.timed(Work::Lp, || self.master.frame.lp.restore(warm));
-        self.master.solve(search, Some(PROBE_PIVOTS)).penalties.bound
+        self.master.solve(search, Some((PROBE_PIVOTS as u32))).penalties.bound
     }
 }

@@ -56,7 +56,7 @@ pub(super) fn separate(chains: &mut Chains, frame: &mut Frame, point: &Point) ->
 
     let mut uses = vec![0; candidates.len()];
     let before = chains.cuts.len();
-    let most = USES;
+    let most = (USES as u8);
     for (_, cut) in cuts {
         if cut.members.iter().all(|&member| uses[member as usize] < most) {
             cut.members.iter().for_each(|&member| uses[member as usize] += 1);

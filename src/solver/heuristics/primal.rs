@@ -28,7 +28,8 @@ impl<'p> Primal<'p> {
             RoundingRule::Once => !self.rounded,
             RoundingRule::Always => true,
         };
-        let whole = !y.iter().copied().any(is_fractional);
+        let is_counted = self.problem.count.is_none_or(|count| count == y.iter().filter(|&&y| y > 0.5).count());
+        let whole = is_counted && !y.iter().copied().any(is_fractional);
         if !wanted && !whole {
             return;
         }

@@ -77,7 +77,7 @@ options! {
         fast RoundingRule::Always, paper RoundingRule::Always, live true;
     /// In place of θ and its cuts, keep a window of each client's chain of costs, shared between clients.
     "phase1.sparse_master" => sparse_master: bool, SWITCH, fast true, paper false, live false;
-    /// Solve the first LP with the ascent's price on sites in place of the dense row Σy = p.
+    /// Put a price on sites in place of the dense row Σy = p: in the first LP, and with many sites until the tree.
     "phase1.free_count" => free_count: bool, SWITCH, fast true, paper false, live false;
     /// The dual simplex method's pricing rule in Phase 1.
     "phase1.pricing" => phase1_pricing: LpPricing, Domain::Choice(LpPricing::NAMES),
@@ -93,7 +93,7 @@ options! {
     "phase2.separation" => separation: Separation, Domain::Choice(Separation::NAMES),
         fast Separation::Every, paper Separation::Integer, live true;
     /// Bound nodes by the ascent, with no LP, when at most this many sites are left to open.
-    "phase2.ascent_up_to" => ascent_tree: usize, whole(0, 1_000_000), fast 30, paper 0, live false;
+    "phase2.ascent_up_to" => ascent_tree: usize, whole(0, 1_000_000), fast 100, paper 0, live false;
     /// Add {0,½}-cuts. They need the sparse master.
     "phase2.zero_half_cuts" => zero_half_cuts: bool, SWITCH, fast true, paper false, live true;
     /// Branch on single sites, or also on whether a client is served within some cost.

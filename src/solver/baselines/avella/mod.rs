@@ -24,7 +24,9 @@ const POSITIVE: f64 = 1e-7;
 pub(in crate::solver) fn solve(search: &mut Search, problem: Problem) -> Flow {
     settle_if_trivial(search, &problem)?;
     let (problem, radii) = match search.best_in(&problem) {
-        Some(best) => lagrangian::ascend(search, problem, &best).map(|(problem, guide)| (problem, guide.clients))?,
+        Some(best) => {
+            lagrangian::ascend(search, problem, &best).map(|ascent| (ascent.problem, ascent.multipliers.clients))?
+        }
         None => (problem.clone(), delayed::heuristic_radii(search, &problem)),
     };
     delayed::solve::<Assignments>(search, problem, radii)
