@@ -9,12 +9,12 @@ ci-workbench: build
 			openssh-server openssh-client; \
 	fi; \
 	[ -n "$$root" ] || mkdir -p /run/sshd
-	PMEDIAN_REQUIRE_SSHD=1 cargo test --release --test workbench ssh::
+	PMEDIAN_REQUIRE_SSHD=1 cargo test --release --locked --test workbench ssh::
 
 # What the workbench costs in bytes, processor time and waiting. PARTS picks among
 # idle, live, slowdown, journal and map.
 bench-workbench: build
-	cargo bench --profile release --bench workbench -- $(PARTS)
+	cargo bench --locked --bench workbench -- $(PARTS)
 
 # Redraws the README's picture from the real workbench. It needs tmux.
 picture: build
