@@ -86,12 +86,13 @@ fn live() {
 /// The same solve with and without a viewer, in turns, with every process on one core.
 fn slowdown() {
     const PAIRS: usize = 9;
-    let text = "[[instances]]\ngenerate = { kind = \"rw\", n = 100, seed = 1 }\np = 10\n[solver]\nthreads = 1\npreset = \"paper\"\n";
-    let desk = Desk::with(&[("run", text)]);
-    let pinned =
-        |arguments: &[&str]| Pty::start(desk.command("taskset", &[&["-c", "0", PMEDIAN], arguments].concat()), 120, 40);
+    let text = "[[instances]]\ngenerate = { kind = \"rw\", n = 100, seed = 1 }\np = 10\n[solver]\nthreads = 1\n\
+                preset = \"paper\"\ngap = 0.03\n";
     let solve = |is_watched: bool| {
-        let _ = fs::remove_dir_all(desk.path("output"));
+        let desk = Desk::with(&[("run", text)]);
+        let pinned = |arguments: &[&str]| {
+            Pty::start(desk.command("taskset", &[&["-c", "0", PMEDIAN], arguments].concat()), 120, 40)
+        };
         let mut solver = pinned(&["run", "experiments/run.toml", "--detach"]);
         solver.exit_code();
         let (run, mut viewer) = (desk.runs("run").remove(0), is_watched.then(|| pinned(&["watch"])));
@@ -120,7 +121,7 @@ fn long_journal() {
         pty.sees("q quit");
         // Toggling the gap's scale asks for a whole new chart each time.
         while !pty.screen().contains("gap 0 %") {
-            let (pressed, was_log) = (Instant::now(), pty.sees("Gap %").screen().contains("log scale"));
+            let (was_log, pressed) = (pty.sees("Gap %").screen().contains("log scale"), Instant::now());
             pty.press("y").until("the other scale", |pty| pty.screen().contains("log scale") != was_log);
             slowest = slowest.max(pressed.elapsed().as_secs_f64());
         }
@@ -135,7 +136,7 @@ fn long_journal() {
 fn map() {
     let desk = Desk::with(&[("run", &uniform(115_475, 1000, "threads = 1\ntime_limit = 300"))]);
     let mut pty = open(&desk, &["--launch", "experiments/run.toml"]);
-    pty.sees("p pause").press("3").sees("open 1 000");
+    pty.sees("p pause").press("3").sees("1 000 open");
     meter(&mut pty, "115,475 points, solving");
     pty.press("p").sees("paused").settled();
     let before = processor_seconds(pty.pid());

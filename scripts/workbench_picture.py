@@ -105,7 +105,7 @@ def capture(pmedian: Path) -> list[str]:
             tmux.step(["x"], "Iterations")
             live = tmux.copy()
             tmux("resize-window", "-x", str(COLUMNS), "-y", str(MAP_ROWS))
-            tmux.step(["[", "3"], "fractional")
+            tmux.step(["[", "3"], r"\d+ sites")
             return [live, tmux.copy()]
         finally:
             tmux("kill-server")

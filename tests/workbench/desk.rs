@@ -93,7 +93,7 @@ impl Drop for Desk {
 fn forge(run: &Path, length: u64) {
     let mut file = BufWriter::new(File::create(run.join("events.jsonl")).unwrap());
     let last = journal::events(length, true).inspect(|event| writeln!(file, "{event}").unwrap()).last().unwrap();
-    file.flush().unwrap();
+    file.into_inner().unwrap().sync_all().unwrap();
     let mut result = result(run);
     for key in ["objective", "lower_bound", "phase1", "iterations", "nodes", "solve_s", "total_s", "peak_mib"] {
         result[key] = last[key].clone();

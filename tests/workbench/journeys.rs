@@ -99,7 +99,7 @@ fn a_launch_that_is_refused_says_why_in_place() {
 fn one_solve_is_shown_and_rerun_in_its_own_process() {
     let desk = Desk::with(&[]);
     let mut pty = desk.open(&["solve", "experiments/spiral.tsp", "-p", "399", "--tui"]);
-    pty.sees("optimal").press("3").sees("open 399").press("t/seed\n\x1blr").sees("seed=1").sees("×");
+    pty.sees("optimal").press("3").sees("399 open").press("t/seed\n\x1blr").sees("seed=1").sees("×");
     assert_eq!(pty.press("q").exit_code(), 0);
     assert!(pty.is_restored() && !desk.path("output").exists());
 }

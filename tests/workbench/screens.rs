@@ -24,7 +24,7 @@ fn a_finished_run_shows_its_whole_history_on_every_screen() {
     let mut pty = desk.open(&["watch", "output/fixing"]);
     assert_snapshot!("live", pty.sees("gap 0 %").settled());
     assert_snapshot!("live_looking_back", pty.press("gjjjj+").sees("5 of 40").sees("zoom ×2").settled());
-    assert_snapshot!("map", pty.press("G-3").sees("fractional").settled());
+    assert_snapshot!("map", pty.press("G-3").sees("400 sites").settled());
     assert_snapshot!("map_zoomed", pty.press("+++ll").sees("zoom ×2.8").settled());
     let tune = pty.press("4/time_limit\r\r60\r").sees("none → 60").settled();
     let options = pmedian::solver::Options::specs().len() + 1;
@@ -39,7 +39,7 @@ fn an_instance_without_coordinates_gets_a_table_of_sites() {
     let desk = Desk::with(&[("graph", "[[instances]]\npath = \"path.txt\"\n")]);
     std::fs::write(desk.path("experiments/path.txt"), "3 2 1\n1 2 3\n2 3 4\n").unwrap();
     let mut pty = desk.open(&["--launch", "experiments/graph.toml"]);
-    let screen = pty.sees("optimal").press("3").sees("no coordinates").sees("open 1").settled();
+    let screen = pty.sees("optimal").press("3").sees("no coordinates").sees("1 open").settled();
     let first = screen.lines().find(|line| line.contains("open")).unwrap();
     let cells: Vec<_> = first.trim_matches('│').split_whitespace().collect();
     assert_eq!((cells[0], &cells[cells.len() - 3..]), ("2", &["3", "3", "7"][..]), "{screen}");

@@ -17,7 +17,7 @@ fn tour(desk: &Desk, flags: &[&str], variables: &[(&str, &str)]) -> Pty {
     let mut command = desk.command(PMEDIAN, &[&["watch"], flags].concat());
     variables.iter().for_each(|(name, value)| command.env(name, value));
     let mut pty = Pty::start(command, 80, 24);
-    pty.sees("gap 0 %").press("3").sees("fractional").press("4").sees("Changes").press("1").sees("finished");
+    pty.sees("gap 0 %").press("3").sees("400 sites").press("4").sees("Changes").press("1").sees("finished");
     pty.press("?").sees("Everywhere").press("?5 ").sees("Comparison").settled();
     pty
 }

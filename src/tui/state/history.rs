@@ -24,8 +24,10 @@ pub(in crate::tui) struct Bounds {
 }
 
 impl Bounds {
+    /// A lower bound of 0 is what a heuristic gives when it has none, and says nothing.
     pub(in crate::tui) fn of(iteration: &Iteration) -> Self {
-        Self { lower: Some(iteration.lower_bound), upper: iteration.upper_bound }
+        let upper = iteration.upper_bound;
+        Self { lower: Some(iteration.lower_bound).filter(|&lower| lower > 0.0 || upper == Some(0.0)), upper }
     }
 
     pub(in crate::tui) fn gap(self) -> Option<f64> {
@@ -193,6 +195,13 @@ mod tests {
         assert_eq!(moment.bounds(), Bounds::of(&history.iterations[9]));
         assert!(moment.outcome.is_none());
         assert_eq!(history.at(history.seconds).bounds().gap(), Some(0.0));
+    }
+
+    #[test]
+    fn a_heuristic_has_no_lower_bound_and_no_gap() {
+        let heuristic = Iteration { lower_bound: 0.0, ..history(2, false).iterations.remove(0) };
+        assert_eq!((Bounds::of(&heuristic).lower, Bounds::of(&heuristic).gap()), (None, None));
+        assert_eq!(Bounds::of(&Iteration { upper_bound: Some(0.0), ..heuristic }).gap(), Some(0.0));
     }
 
     #[test]

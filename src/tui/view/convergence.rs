@@ -7,7 +7,6 @@ use super::plot::{Curve, Mark, Plot};
 use super::scale::Scale;
 use super::theme::Role;
 use super::words;
-use crate::solver::Iteration;
 use crate::tui::state::{App, Bounds, Moment, settings};
 use crate::tui::text;
 
@@ -39,13 +38,11 @@ impl<'a> Trace<'a> {
     fn landmarks(&self, time: Scale, skip_early: bool) -> Vec<Bounds> {
         let until_end = self.moment.iterations_until(time.value(1.0));
         let shown = &until_end[self.moment.iterations_until(time.value(0.0)).len().saturating_sub(1)..];
-        let shown = &shown
-            [shown.partition_point(|iteration| iteration.upper_bound.is_none() && iteration.lower_bound <= 0.0)..];
         let open = &shown[..shown.partition_point(|iteration| Bounds::of(iteration).gap() != Some(0.0))];
-        let unbounded = |iteration: &Iteration| iteration.lower_bound <= 0.0 || iteration.upper_bound.is_none();
-        let first = if skip_early { (open.len() / 5).max(open.partition_point(unbounded)) } else { 0 };
-        let with_gap = open.partition_point(|iteration| iteration.upper_bound.is_none());
-        let picked = [open.get(first), open.get(first.max(with_gap)), open.last()];
+        let with_gap = open.partition_point(|iteration| Bounds::of(iteration).gap().is_none());
+        let early = if skip_early { open.len() / 5 } else { 0 };
+        let first = if with_gap < open.len() { early.max(with_gap) } else { early };
+        let picked = [open.get(first), open.last()];
         let end = self.moment.bounds_at(time.value(1.0).min(self.moment.seconds));
         picked.into_iter().flatten().map(Bounds::of).chain([end]).collect()
     }
@@ -76,6 +73,9 @@ pub(super) fn draw<'a>(canvas: &mut Canvas<'_>, area: Rect, app: &App, traces: &
     let in_percent = |bounds: Bounds| bounds.gap().map(|gap| 100.0 * gap);
     let gaps = traces.iter().flat_map(|trace| trace.landmarks(time, false)).filter_map(in_percent);
     let (least, most) = span(gaps.filter(|&gap| gap > 0.0));
+    if traces.iter().all(|trace| trace.moment.bounds().gap().is_none()) {
+        return canvas.excuse(right, "needs both bounds");
+    }
     let height = if app.charts.is_gap_linear { Scale::linear(0.0, most) } else { Scale::log(least / 2.0, most) };
     let tick = |gap: f64, step| {
         if gap > 0.0 && gap < 0.9e-4 && step == gap { format!("{gap:.0e}") } else { text::scaled(gap, step) }

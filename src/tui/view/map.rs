@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use ratatui::layout::{Position, Rect};
 
-use super::canvas::{Canvas, Piece, faint, padded, piece, plain, row};
+use super::canvas::{Canvas, Piece, faint, padded, piece, plain, row, width};
 use super::dots::Dots;
 use super::headline;
 use super::table::{self, Column};
@@ -44,17 +44,21 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, fe
     };
     let has_clients = ground.atlas.as_ref().is_some_and(|atlas| !atlas.clients.is_empty());
     let mut legend = legend(&app.map, sites, ground.instance.site_count(), has_glyphs);
-    legend.extend(has_clients.then(|| plain("· client")));
-    canvas.write(padded(row(inside, field.height.into())), &legend);
+    legend.extend(has_clients.then(|| plain("  ⠶ clients")));
+    let line = padded(row(inside, field.height.into()));
+    if width(&legend) > line.width.into() {
+        legend.iter_mut().for_each(|(text, _)| *text = text.replace("fixed to ", "at ").replace("fractional", "frac."));
+    }
+    canvas.write(line, &legend);
 }
 
 fn look(kind: SiteKind) -> (char, &'static str, Role) {
     match kind {
         SiteKind::Open => ('●', "open", Role::Warning),
-        SiteKind::FixedOne => ('◆', "fixed 1", Role::Good),
+        SiteKind::FixedOne => ('◆', "fixed to 1", Role::Good),
         SiteKind::Fractional => ('○', "fractional", Role::Series(4)),
         SiteKind::Free => ('+', "free", Role::Lower),
-        SiteKind::FixedZero => ('·', "fixed 0", Role::Faint),
+        SiteKind::FixedZero => ('·', "fixed to 0", Role::Faint),
     }
 }
 
@@ -64,12 +68,12 @@ fn legend(map: &Map, sites: &Sites, site_count: usize, has_glyphs: bool) -> Vec<
         let count = SiteId::all(site_count).filter(|&site| kind.holds(sites, site)).count();
         let glyph = if has_glyphs && kind > SiteKind::Free { glyph } else { '⠶' };
         let name = piece(
-            format!("{name} {}", text::short_count(count as u64)),
+            format!("{} {name}", text::short_count(count as u64)),
             if map.layer == Some(kind) { Role::Selected } else { Role::Plain },
         );
-        [piece(format!("{glyph} "), role), name, plain("  ")]
+        [plain("  "), piece(format!("{glyph} "), role), name]
     };
-    SiteKind::ALL.into_iter().flat_map(entry).collect()
+    SiteKind::ALL.into_iter().flat_map(entry).skip(1).collect()
 }
 
 /// The sites on the layer shown, with the kind to draw each as.

@@ -19,10 +19,14 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, site
         [(cuts, "Cuts"), (k, &k_title), (sites, "Sites"), (tree, "Tree"), (time, "Time")]
             .map(|(area, title)| padded(canvas.panel(area, title, "")));
     let Some(last) = moment.iterations.last() else { return };
-    draw_cuts(canvas, cuts, moment, last);
+    if moment.cuts.added + last.cuts_total == 0 {
+        canvas.excuse(cuts, "none");
+    } else {
+        draw_cuts(canvas, cuts, moment, last);
+    }
     match moment.iterations.iter().rev().take(1000).find_map(|iteration| iteration.k.as_ref()) {
         Some(stats) => draw_k(canvas, k, stats),
-        None => canvas.excuse(k, "not yet"),
+        None => canvas.excuse(k, "none"),
     }
     draw_sites(canvas, sites, last, site_count);
     let figures = [("nodes", last.nodes), ("open", last.open_nodes), ("depth", last.depth)];

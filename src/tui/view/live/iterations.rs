@@ -45,7 +45,7 @@ fn cells(iteration: &Iteration) -> Vec<Piece> {
         number(iteration.iteration),
         plain(words::phase(iteration.phase)),
         plain(text::seconds(iteration.seconds)),
-        plain(text::cost(iteration.lower_bound)),
+        plain(or_unknown(Bounds::of(iteration).lower, text::cost)),
         plain(or_unknown(iteration.upper_bound, text::cost)),
         plain(or_unknown(Bounds::of(iteration).gap(), text::percent)),
         number(iteration.cuts_added),
