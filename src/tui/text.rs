@@ -19,7 +19,7 @@ fn grouped(number: &str) -> String {
     let whole = number.find('.').unwrap_or(number.len());
     let mut text = String::new();
     for (at, symbol) in number.char_indices() {
-        if at < whole && (whole - at) % 3 == 0 && text.ends_with(|last: char| last.is_ascii_digit()) {
+        if at < whole && (whole - at).is_multiple_of(3) && text.ends_with(|last: char| last.is_ascii_digit()) {
             text.push(' ');
         }
         text.push(symbol);
