@@ -71,7 +71,7 @@ mod tests {
 
     #[test]
     fn costs_are_grouped_and_whole_ones_have_no_decimals() {
-        assert_eq!([237_467.0, 237_371.42, -123.5, 0.0].map(cost), ["237 467", "237 371.42", "-123.500", "0"]);
+        assert_eq!([237_467.0, 237_371.42, -123.5, 0.0].map(cost), ["237 467", "237 371.42", "-123.5", "0"]);
     }
 
     #[test]
