@@ -183,3 +183,19 @@ fn geojson_gives_points_with_their_properties() {
     let crs = r#""crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::27700"}}"#;
     assert_reads(format!(r#"{{{crs},"features":[{a},{b}]}}"#), "007 b | 007*1.234: 0 50 | b*5: 50 0");
 }
+
+#[test]
+fn a_table_large_enough_for_several_threads_keeps_its_order_and_its_line_numbers() {
+    use pmedian::instance::{ClientId, SiteId};
+
+    let row = |at: usize| format!("client{};site{};{}.{:03}\n", at / 400, at % 400, 1 + at / 1000, at % 1000);
+    let text = format!("client;site;cost\n{}", (0..160_000).map(row).collect::<String>());
+    // The last row alone shows that the points part thousands.
+    let instance = read(format!("{text}last;site0;0,5\n")).instance;
+    for at in (0..160_000).step_by(997) {
+        let (client, site) = (ClientId::new(at / 400), SiteId::new(at % 400));
+        assert_eq!(instance.client_label(client), format!("client{}", at / 400));
+        assert_eq!(instance.cost(client, site), Some(1000.0 + at as f64));
+    }
+    assert_refused(format!("{text}last;site0;far\n"), &["line 160002, column 3"]);
+}

@@ -95,7 +95,8 @@ fn is_orlib(text: &str) -> bool {
 
 fn popstar_format(text: &str) -> Option<Format> {
     let is_comment = |&(tag, line): &(Option<u8>, Line)| tag == Some(b'c') && !line.words().skip(1).all(is_number);
-    let sample: Vec<_> = popstar::tagged(text).filter(|line| !is_comment(line)).take(SAMPLE_LINES).collect();
+    let sample: Vec<_> =
+        popstar::tagged(text).take(10 * SAMPLE_LINES).filter(|line| !is_comment(line)).take(SAMPLE_LINES).collect();
     let share = |tags: &[u8]| sample.iter().filter(|(tag, _)| tag.is_some_and(|tag| tags.contains(&tag))).count();
     let counts = sample.iter().find(|(tag, _)| *tag == Some(b'p')).map(|(_, line)| line.words().count());
     // A title may precede the lines.

@@ -7,6 +7,9 @@ use super::message::{InputError, Result, counted};
 use super::number::{Numbers, Quantity};
 use crate::instance::{Edge, Instance};
 
+/// The search for the counts ends here, or telling the format would read all of a large table.
+const MOST_TITLE_LINES: usize = 100;
+
 /// A graph whose edges are being read.
 pub(super) struct Graph {
     nodes: usize,
@@ -51,7 +54,8 @@ impl Graph {
 
 /// The lines from the one with the three counts on, past any title.
 pub(super) fn orlib_lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
-    lines(text).skip_while(|line| line.words().next().and_then(whole).is_none())
+    let title = lines(text).take(MOST_TITLE_LINES).take_while(|line| line.words().next().and_then(whole).is_none());
+    lines(text).skip(title.count())
 }
 
 pub(super) fn read_orlib(text: &str, decimal: Option<Decimal>) -> Result<Draft> {

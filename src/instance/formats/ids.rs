@@ -14,6 +14,7 @@ pub(super) struct IdIndex {
     ids: Vec<String>,
     positions: HashMap<Box<str>, u32, RandomState>,
     latest: usize,
+    step: usize,
 }
 
 /// What is compared. Accents, spaces and punctuation that look the same are the same.
@@ -44,14 +45,18 @@ impl IdIndex {
     #[inline]
     pub fn add(&mut self, id: &str) -> usize {
         // Down a long table, one column repeats its id and the other steps to the next.
-        let near =
-            [self.latest, self.latest + 1].into_iter().find(|&at| self.ids.get(at).is_some_and(|near| near == id));
-        self.latest = near.or_else(|| self.position(id)).unwrap_or_else(|| {
+        let guess = self.latest + self.step;
+        if self.ids.get(guess).is_some_and(|guessed| guessed == id) {
+            self.latest = guess;
+            return guess;
+        }
+        let position = self.position(id).unwrap_or_else(|| {
             self.positions.insert(key(id).into(), self.ids.len() as u32);
             self.ids.push(id.to_owned());
             self.ids.len() - 1
         });
-        self.latest
+        (self.latest, self.step) = (position, usize::from(position != self.latest));
+        position
     }
 
     #[inline]

@@ -30,6 +30,34 @@ impl Spelling {
 /// Reads a finite number.
 #[inline]
 pub(crate) fn spelling(text: &str) -> Option<Spelling> {
+    short(text.as_bytes()).or_else(|| standard(text))
+}
+
+/// Up to 15 digits and a point, in one pass. Both parts of the quotient are exact, so it is the
+/// nearest `f64`.
+#[inline]
+fn short(bytes: &[u8]) -> Option<Spelling> {
+    if bytes.len() > 15 || !bytes.first()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut digits, mut scale) = (0i64, 0i64);
+    for &byte in bytes {
+        match byte {
+            b'0'..=b'9' => (digits, scale) = (10 * digits + i64::from(byte - b'0'), 10 * scale),
+            b'.' if scale == 0 => scale = 1,
+            _ => return None,
+        }
+    }
+    Some(match scale {
+        0 => Spelling::Plain(digits as f64),
+        1000 if bytes.len() <= "123.456".len() && bytes[0] != b'0' => {
+            Spelling::Doubtful(digits as f64 / 1e3, Decimal::Point)
+        }
+        _ => Spelling::Marked(digits as f64 / scale as f64, Decimal::Point),
+    })
+}
+
+fn standard(text: &str) -> Option<Spelling> {
     let Ok(value) = text.parse::<f64>() else { return unusual(text) };
     let bytes = text.as_bytes();
     value.is_finite().then(|| match bytes.iter().position(|&byte| byte == b'.') {
@@ -234,6 +262,16 @@ impl Numbers {
         Ok(())
     }
 
+    /// Adds the numbers that follow these in their column.
+    pub fn append(&mut self, mut later: Self) {
+        let offset = self.values.len();
+        self.doubtful.extend(later.doubtful.iter().map(|&(at, mark)| (offset + at, mark)));
+        self.first_doubt = self.first_doubt.take().or(later.first_doubt);
+        self.evidence = self.evidence.and(later.evidence);
+        self.has_whole |= later.has_whole;
+        self.values.append(&mut later.values);
+    }
+
     /// Adds a forbidden pair's cost.
     pub fn push_infinity(&mut self) {
         self.values.push(f64::INFINITY);
@@ -294,6 +332,13 @@ mod tests {
         ];
         for (text, expected) in cases {
             assert_eq!(spelling(text), Some(expected), "{text}");
+        }
+    }
+
+    proptest::proptest! {
+        #[test]
+        fn the_short_way_agrees_with_the_standard_one(text in "[0-9]{1,7}(\\.[0-9]{0,7})?") {
+            assert_eq!(short(text.as_bytes()), standard(&text));
         }
     }
 

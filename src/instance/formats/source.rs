@@ -15,6 +15,7 @@ use crate::instance::{ClientId, SiteId};
 
 /// The most that a compressed file may grow to.
 const MAX_UNPACKED: u64 = 8 << 30;
+const BUFFER_BYTES: usize = 1 << 16;
 
 /// One input file, in memory and unpacked.
 pub(super) struct Source {
@@ -74,7 +75,7 @@ impl Fingerprint {
 
     /// As [`Fingerprint::add`], without holding the file in memory.
     fn add_file(&mut self, path: &Path) -> io::Result<()> {
-        let (mut file, mut buffer, mut length) = (File::open(path)?, vec![0; 1 << 16], 0);
+        let (mut file, mut buffer, mut length) = (File::open(path)?, vec![0; BUFFER_BYTES], 0);
         while let count @ 1.. = file.read(&mut buffer)? {
             self.0.update(&buffer[..count]);
             length += count as u64;
@@ -111,7 +112,14 @@ impl Loaded {
         let instance = &self.instance;
         let (clients, sites) = (ClientId::all(instance.client_count()), SiteId::all(instance.site_count()));
         let mut hash = Fingerprint::default();
-        let mut add = |value: f64| hash.0.update((value + 0.0).to_le_bytes());
+        let mut pending = Vec::new();
+        let mut add = |value: f64| {
+            pending.extend_from_slice(&(value + 0.0).to_le_bytes());
+            if pending.len() >= BUFFER_BYTES {
+                hash.0.update(&pending);
+                pending.clear();
+            }
+        };
         [clients.len(), sites.len(), self.p.unwrap_or(0)].into_iter().for_each(|count| add(count as f64));
         clients.clone().for_each(|client| add(instance.weight(client)));
         match instance.costs() {
@@ -127,6 +135,7 @@ impl Loaded {
                 }
             }
         }
+        hash.0.update(pending);
         hash.finish()
     }
 }

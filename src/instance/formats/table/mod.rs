@@ -6,6 +6,7 @@ mod layout;
 mod matrix;
 mod matrix_labels;
 mod names;
+mod pair_rows;
 mod pairs;
 mod point_ids;
 mod points;
@@ -147,8 +148,13 @@ impl<'a> Table<'a> {
     }
 
     /// Visits every row, having checked that its cells stand under the right columns.
-    fn each_row(&self, mut visit: impl FnMut(&Record<'a>) -> Result<()>) -> Result<()> {
-        let (mut body, mut row) = (self.frame.body.clone(), Record::default());
+    fn each_row(&self, visit: impl FnMut(&Record<'a>) -> Result<()>) -> Result<()> {
+        self.each_row_of(self.frame.body.clone(), visit)
+    }
+
+    /// As [`Table::each_row`], for a part of the body.
+    fn each_row_of(&self, mut body: Records<'a>, mut visit: impl FnMut(&Record<'a>) -> Result<()>) -> Result<()> {
+        let (mut row, is_ended) = (Record::default(), body.rest().ends_with('\n'));
         // A separator at the end of every line adds no column.
         let width = self.columns.iter().rposition(|column| !column.is_empty() || !column.name.is_empty());
         let width = width.map_or(0, |last| last + 1);
@@ -157,7 +163,7 @@ impl<'a> Table<'a> {
         let needed = self.columns.iter().rposition(|column| column.numbers + 1 >= rows && column.numbers > 0);
         let mut shortest = width;
         while body.read(&mut row)? {
-            let is_cut = body.rest().is_empty() && !self.frame.body.rest().ends_with('\n') && rows > 1;
+            let is_cut = body.rest().is_empty() && !is_ended && rows > 1;
             let advice = match row.cells.len() {
                 cells if cells > width && row.extent() > width => "a cell that holds the delimiter needs quotes",
                 cells if Some(cells) <= needed || is_cut && cells < shortest => {

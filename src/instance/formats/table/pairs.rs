@@ -1,42 +1,13 @@
 //! Long tables: a row for each allowed pair.
 
-use super::frame::is_infinity;
 use super::names::Fit;
+use super::pair_rows::{End, Rows};
 use super::roles::Choice;
 use super::{At, Table};
 use crate::instance::formats::Role;
 use crate::instance::formats::draft::Draft;
-use crate::instance::formats::ids::IdIndex;
 use crate::instance::formats::message::{InputError, Notes, Result, counted, quoted};
-use crate::instance::formats::number::Quantity;
 use crate::instance::{ClientId, Instance, InstanceError, SiteId};
-
-/// One of the two columns of ids.
-struct End {
-    at: At,
-    ids: IdIndex,
-    /// For each row, the position of its id.
-    rows: Vec<u32>,
-}
-
-impl End {
-    fn new(at: At) -> Self {
-        Self { at, ids: IdIndex::default(), rows: Vec::new() }
-    }
-
-    /// A value for each id, if all its rows agree; else the first row that does not.
-    fn constant(&self, values: &[f64]) -> std::result::Result<Vec<f64>, usize> {
-        let mut by_id = Vec::with_capacity(self.ids.len());
-        for (row, (&id, &value)) in self.rows.iter().zip(values).enumerate() {
-            match by_id.get(id as usize) {
-                None => by_id.push(value),
-                Some(&first) if first != value => return Err(row),
-                Some(_) => {}
-            }
-        }
-        Ok(by_id)
-    }
-}
 
 /// How well the names tell the clients' column from the sites'.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,22 +22,7 @@ pub(super) fn read(table: &Table, notes: &mut Notes) -> Result<Draft> {
     let cost = cost_column(table)?;
     let mut weight = table.role(Role::Weight)?.filter(|&at| at != cost);
     let (ends, direction) = end_columns(table, cost, weight)?;
-    let mut ends = ends.map(End::new);
-    let (mut costs, mut weights) = (table.numbers(Quantity::Cost), table.numbers(Quantity::Weight));
-    table.each_row(|row| {
-        for end in &mut ends {
-            match row.cell(end.at) {
-                "" => return Err(table.cell_error(row, end.at, "the id is missing")),
-                id => end.rows.push(end.ids.add(id) as u32),
-            }
-        }
-        if is_infinity(row.cell(cost)) {
-            costs.push_infinity();
-        } else {
-            table.push(row, cost, &mut costs)?;
-        }
-        weight.map_or(Ok(()), |at| table.push(row, at, &mut weights))
-    })?;
+    let Rows { ends, costs, weights } = Rows::read(table, ends, cost, weight)?;
     let evidence = costs.evidence().and(weights.evidence());
     let costs = table.finish(costs, Some(cost), evidence, notes)?;
     let weights = table.finish(weights, weight, evidence, notes)?;

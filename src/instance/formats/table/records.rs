@@ -63,6 +63,25 @@ impl<'a> Records<'a> {
         Self { rest: &self.rest[..length], ..*self }
     }
 
+    /// The rest in up to `count` parts of whole rows. Text with quotes stays whole, since they may
+    /// hold line breaks.
+    pub fn parts(&self, count: usize) -> Vec<Self> {
+        let (mut parts, mut rest) = (Vec::new(), self.clone());
+        let count = if count > 1 && self.rest.contains('"') { 1 } else { count };
+        for left in (2..=count).rev() {
+            let (bytes, size) = (rest.rest.as_bytes(), rest.rest.len() / left);
+            let Some(end) = memchr::memchr(b'\n', &bytes[size..]).map(|at| size + at + 1) else { break };
+            parts.push(rest.shortened(end));
+            rest = Self::new(
+                &rest.rest[end..],
+                rest.line + memchr::memchr_iter(b'\n', &bytes[..end]).count(),
+                self.delimiter,
+            );
+        }
+        parts.push(rest);
+        parts
+    }
+
     /// Fills `record` with the next row that is neither empty nor a `#` comment, if there is one.
     #[inline]
     pub fn read(&mut self, record: &mut Record<'a>) -> Result<bool> {
@@ -161,6 +180,17 @@ mod tests {
         let text = "a, \"b, c\" ,\"say \"\"hi\"\"\"\r\n,,\n# remark\n\"two\nlines\",=\"007\",5\" pipe\nlast,";
         let expected = [(1, "a|b, c|say \"hi\""), (4, "two\nlines|007|5\" pipe"), (6, "last|")];
         assert_eq!(rows(text, Delimiter::Byte(b',')), expected.map(|(line, row)| (line, row.to_owned())));
+    }
+
+    #[test]
+    fn parts_hold_every_row_once_with_its_line() {
+        for text in ["a,1\n\nb,2\nc,3\nd,4", "a,1\n\"b\n\n\n\n\nb\",2\n"] {
+            let whole = Records::new(text, 1, Delimiter::Byte(b','));
+            let lines = |parts: &[Records]| {
+                parts.iter().flat_map(Records::preview).map(|(_, row)| row.line).collect::<Vec<_>>()
+            };
+            (2..9).for_each(|count| assert_eq!(lines(&whole.parts(count)), lines(&whole.parts(1))));
+        }
     }
 
     #[test]
