@@ -130,8 +130,9 @@ impl Row<'_> {
             _ => return Err(format!("`proved` is {}: it takes yes or no", quoted(self.cell(PROVED)))),
         };
         let n = if self.cell(N).is_empty() { None } else { Some(self.whole(N)?) };
-        // A published time may be a mark for a time-out.
-        let printed_s = self.number(PRINTED_S).ok().map(|(seconds, _)| seconds);
+        // A published time may be a mark, such as TL for a time-out.
+        let is_timed = self.cell(PRINTED_S).starts_with(|c: char| c.is_ascii_digit() || c == '.');
+        let printed_s = if is_timed { Some(self.number(PRINTED_S)?.0) } else { None };
         Ok(Some(((key(self.cell(INSTANCE)), self.whole(P)?), Known { best, slack, is_proved, printed_s, n, line })))
     }
 

@@ -84,6 +84,8 @@ fn a_fault_is_refused_before_anything_runs_with_its_line_a_caret_and_its_cause()
         ("variants = [\"defalt\"]", 4, "the nearest is `default`"),
         ("name = \"\"", 4, "one line of text"),
         ("name = \"unclosed", 4, "string"),
+        ("name\u{a0}= \"x\"", 4, "U+00A0, which is no plain space or quote"),
+        ("name = “x”", 4, "U+201C"),
         ("[solvr]", 4, "the nearest is `solver`"),
         ("[solver]\ntime_limt = 5", 5, "the nearest is `time_limit`"),
         ("[solver]\npresets = \"paper\"", 5, "the nearest is `preset`"),

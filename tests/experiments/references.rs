@@ -32,6 +32,7 @@ fn a_faulty_reference_is_refused_with_its_place() {
     against(&lab, "instance,p,best\nline,1.5,20\n").exits(2).says("line 2");
     against(&lab, "instance,p,best,proved\nline,1,20,maybe\n").exits(2).says("line 2").says("maybe");
     against(&lab, "instance,p,best\nline,1,20\nline,1,21\n").exits(2).says("line 3").says("line 2");
+    against(&lab, "instance,p,best,printed_s\nline,1,20,3 min\n").exits(2).says("line 2").says("3 min");
     lab.report(&["--reference", "gone.csv"]).exits(2).says("gone.csv");
 }
 

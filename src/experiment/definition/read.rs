@@ -17,7 +17,7 @@ use crate::instance::formats::InputSpec;
 const ENTRY_KEYS: [&str; 4] = ["name", "p", "variants", "solver"];
 
 pub(super) fn experiment(path: &Path, text: &str) -> Result<Experiment> {
-    let document = Spanned::new(0..0, DeValue::Table(DeTable::parse(text)?.into_inner()));
+    let document = Spanned::new(0..0, DeValue::Table(parse(text)?));
     let root = Node::root(&document);
     // A newer file may have keys that this version does not know, so its version is judged first.
     if let Some(version) = root.entries()?.iter().find(|entry| entry.key == "format_version")
@@ -62,6 +62,19 @@ pub(super) fn experiment(path: &Path, text: &str) -> Result<Experiment> {
         variants,
         sweep,
         seeds: seeds.into_iter().map(|(seed, _)| seed).collect(),
+    })
+}
+
+/// The document. A word processor's spaces and quotes look right, so a fault among them names them.
+fn parse(text: &str) -> Result<DeTable<'_>> {
+    DeTable::parse(text).map(Spanned::into_inner).map_err(|error| {
+        let mut fault = Fault::from(error);
+        let start = text.get(..fault.span.start).and_then(|before| before.rfind('\n')).map_or(0, |end| end + 1);
+        let line = text[start..].lines().next().unwrap_or_default();
+        if let Some(c) = line.chars().find(|&c| "\u{a0}\u{202f}\u{200b}“”„‘’".contains(c)) {
+            fault.message += &format!("; this line holds U+{:04X}, which is no plain space or quote", u32::from(c));
+        }
+        fault
     })
 }
 
