@@ -10,6 +10,7 @@ use super::files::FORMAT_VERSION;
 use super::{RunSpec, Settings, host};
 use crate::instance::Instance;
 use crate::instance::formats::InputSpec;
+use crate::lp;
 use crate::solver::{Outcome, Status};
 
 /// How a run ended, and all that is needed to run it again. An unknown value is `null`.
@@ -133,7 +134,7 @@ impl RunResult {
             changed_options: Settings::default(),
             input: spec.input.clone(),
             fingerprint: spec.fingerprint.clone(),
-            versions: Versions { pmedian: env!("CARGO_PKG_VERSION").to_owned(), highs: HIGHS_VERSION.to_owned() },
+            versions: Versions { pmedian: env!("CARGO_PKG_VERSION").to_owned(), highs: lp::version() },
             host: Host {
                 name: host::name().to_owned(),
                 system: format!("{} {}", consts::OS, consts::ARCH),
@@ -150,9 +151,6 @@ impl RunResult {
         !matches!(self.status, Status::Failed | Status::Interrupted)
     }
 }
-
-/// The version that `Cargo.toml` pins; a test holds it equal to the library's own word.
-const HIGHS_VERSION: &str = "1.16.0";
 
 /// Writes 5819 rather than 5819.0.
 fn whole_if_exact<S: Serializer>(number: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {

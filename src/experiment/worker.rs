@@ -8,9 +8,9 @@ use crossbeam_channel::{Receiver, select};
 
 use super::backstop::Backstop;
 use super::error::{Doing, Result};
-use super::{Recorder, RunFolder, RunResult, RunSpec, host};
+use super::{Recorder, RunFolder, RunResult, RunSpec};
 use crate::instance::Instance;
-use crate::solver::{self, Command, Link, Outcome, Status};
+use crate::solver::{self, Command, Link, Outcome, Status, memory};
 
 const TICK: Duration = Duration::from_millis(20);
 /// As much stack as a main thread has.
@@ -65,8 +65,8 @@ pub(crate) fn solve(folder: &RunFolder, stop: &Receiver<()>) -> Result<RunResult
             default(TICK) => {}
         }
         let seconds = started.elapsed().as_secs_f64();
-        if let Some(status) = backstop.overrun(seconds, host::resident_mib) {
-            break Outcome { peak_mib: host::resident_mib(), ..backstop.outcome(status, instance.get(), seconds) };
+        if let Some(status) = backstop.overrun(seconds, memory::resident_mib) {
+            break Outcome { peak_mib: memory::resident_mib(), ..backstop.outcome(status, instance.get(), seconds) };
         }
     };
     events.try_iter().take(events.len()).try_for_each(|event| recorder.record(&event))?;

@@ -43,10 +43,7 @@ fn a_result_records_all_that_is_needed_to_repeat_it() {
     assert_eq!(result["options"].as_object().unwrap().len(), Options::specs().len());
     assert_eq!(result["versions"]["pmedian"], env!("CARGO_PKG_VERSION"));
     assert!(result["input"]["path"].as_str().unwrap().ends_with("/line.tsp"));
-    // SAFETY: the call takes nothing, and returns a constant C string.
-    let highs = unsafe { std::ffi::CStr::from_ptr(highs_sys::Highs_version()) };
-    assert_eq!(result["versions"]["highs"], highs.to_str().unwrap());
-    for text in [&result["fingerprint"], &result["host"]["name"]] {
+    for text in [&result["fingerprint"], &result["host"]["name"], &result["versions"]["highs"]] {
         assert!(!text.as_str().unwrap().is_empty());
     }
 }
