@@ -61,7 +61,7 @@ fn sites_in_degrees_do_not_mix_with_planar_clients() {
 
 #[test]
 fn the_fingerprint_covers_the_side_files_and_not_the_paths() {
-    let of = |weights| {
+    let of = |weights: &str| {
         let folder = Folder::with(&[("main.csv", POINTS), ("side.csv", weights)]);
         let mut spec = InputSpec::file(folder.path("main.csv"));
         spec.weights = Some(folder.path("side.csv"));
@@ -70,6 +70,7 @@ fn the_fingerprint_covers_the_side_files_and_not_the_paths() {
     };
     assert_eq!(of("a,1\nb,2\n"), of("a,1\nb,2\n"));
     assert_ne!(of("a,1\nb,2\n"), of("a,1\nb,3\n"));
+    assert_ne!(of("a,1\nb,2\n"), of(&format!("a,1\nb,2\n{}", " ".repeat(2_500_000))));
 }
 
 #[test]

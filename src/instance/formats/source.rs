@@ -1,8 +1,9 @@
 //! A file's bytes, and their fingerprint.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
+use std::thread;
 
 use flate2::read::MultiGzDecoder;
 use sha2::{Digest, Sha256};
@@ -13,8 +14,9 @@ use super::{InputSpec, Loaded};
 use crate::instance::costs::Costs;
 use crate::instance::{ClientId, SiteId};
 
-/// The most that a compressed file may grow to.
-const MAX_UNPACKED: u64 = 8 << 30;
+/// A file, once unpacked, must be smaller than this.
+const MAX_BYTES: u64 = 8 << 30;
+const LARGE_BYTES: u64 = 1 << 20;
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// One input file, in memory and unpacked.
@@ -29,14 +31,12 @@ impl Source {
     pub fn open(path: &Path, fingerprint: &mut Fingerprint) -> Result<Self> {
         let name = display_name(path);
         let failed = |cause: &dyn std::fmt::Display| InputError::new(cause).in_file(&name);
-        let mut bytes = Vec::new();
         let read = if path == Path::new(STDIN) {
-            io::stdin().lock().read_to_end(&mut bytes).map(drop)
+            fingerprint.read_all(io::stdin().lock(), 0)
         } else {
-            fs::read(path).map(|read| bytes = read)
+            File::open(path).and_then(|file| fingerprint.read_all(&file, file.metadata()?.len()))
         };
-        read.map_err(|error| failed(&error))?;
-        fingerprint.add(&bytes);
+        let mut bytes = read.map_err(|error| failed(&error))?;
         if bytes.starts_with(&[0x1f, 0x8b]) {
             bytes = unpack(&bytes).map_err(|cause| failed(&cause))?;
         }
@@ -55,8 +55,8 @@ fn display_name(path: &Path) -> String {
 
 fn unpack(packed: &[u8]) -> std::result::Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
-    match MultiGzDecoder::new(packed).take(MAX_UNPACKED).read_to_end(&mut bytes) {
-        Ok(size) if size as u64 == MAX_UNPACKED => Err(format!("it unpacks to {} GiB or more", MAX_UNPACKED >> 30)),
+    match MultiGzDecoder::new(packed).take(MAX_BYTES).read_to_end(&mut bytes) {
+        Ok(size) if size as u64 == MAX_BYTES => Err(format!("it unpacks to {} GiB or more", MAX_BYTES >> 30)),
         Ok(_) => Ok(bytes),
         Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err("the gzip file is truncated".to_owned()),
         Err(error) => Err(format!("the gzip file is damaged: {error}")),
@@ -71,6 +71,29 @@ impl Fingerprint {
     pub fn add(&mut self, bytes: &[u8]) {
         self.0.update(bytes);
         self.0.update((bytes.len() as u64).to_le_bytes());
+    }
+
+    /// Reads and adds a file of about `size` bytes. A large one is hashed while it is being read.
+    fn read_all(&mut self, mut file: impl Read, size: u64) -> io::Result<Vec<u8>> {
+        if size >= MAX_BYTES {
+            return Err(io::Error::other(format!("it holds {} GiB or more", MAX_BYTES >> 30)));
+        }
+        let mut bytes = vec![0; if size < LARGE_BYTES { 0 } else { size as usize }];
+        let hashed = bytes.len();
+        if hashed > 0 {
+            thread::scope(|scope| {
+                let (filled, to_hash) = crossbeam_channel::unbounded::<&[u8]>();
+                scope.spawn(|| to_hash.into_iter().for_each(|block| self.0.update(block)));
+                bytes.chunks_mut(LARGE_BYTES as usize).try_for_each(|block| {
+                    file.read_exact(block)?;
+                    filled.send(block).map_err(|_| io::Error::other("hashing has stopped"))
+                })
+            })?;
+        }
+        file.read_to_end(&mut bytes)?;
+        self.0.update(&bytes[hashed..]);
+        self.0.update((bytes.len() as u64).to_le_bytes());
+        Ok(bytes)
     }
 
     /// As [`Fingerprint::add`], without holding the file in memory.
