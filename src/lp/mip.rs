@@ -48,7 +48,7 @@ pub(crate) struct Mip {
 impl Size {
     /// About the memory that HiGHS takes to solve the root of a model this large.
     pub fn bytes_to_solve(self) -> f64 {
-        800.0 * (self.columns + self.rows) as f64 + 250.0 * self.entries as f64
+        2000.0 * (self.columns + self.rows) as f64 + 200.0 * self.entries as f64
     }
 
     /// About the memory that it takes to write out a model this large.
@@ -100,6 +100,8 @@ fn run(model: Model, settings: &MipSettings, reports: &Sender<MipReport>) {
     highs.set_real(c"time_limit", settings.seconds);
     highs.set_integer(c"random_seed", settings.seed);
     if let Some(values) = &settings.start {
+        // The jump seeks any solution at all, and takes seconds on a dense model.
+        highs.set_text(c"mip_heuristic_run_feasibility_jump", c"false");
         highs.suggest(binaries.iter().copied().zip(values.iter().copied()));
     }
 

@@ -88,6 +88,15 @@ pub(crate) struct Basis {
 }
 
 impl Basis {
+    /// The slack basis, with each of these columns in the place of its row's slack.
+    pub fn with(pairs: &[(Col, RowId)]) -> Self {
+        let mut columns = vec![Standing::Lower; pairs.iter().map(|pair| pair.0.index() + 1).max().unwrap_or(0)];
+        pairs.iter().for_each(|pair| columns[pair.0.index()] = Standing::Basic);
+        let mut tight_rows: Vec<RowId> = pairs.iter().map(|pair| pair.1).collect();
+        tight_rows.sort_unstable();
+        Self { columns, tight_rows }
+    }
+
     /// Whether the row's slack is out of the basis. Deleting any other row keeps the basis.
     pub fn holds(&self, row: RowId) -> bool {
         self.tight_rows.binary_search(&row).is_ok()

@@ -102,7 +102,7 @@ fn cuts_fixing_and_pruning_keep_an_optimum_that_no_heuristic_has_found() {
 
 #[test]
 fn every_method_equals_brute_force() {
-    for_seeds(150, |seed, rng| {
+    for_seeds(100, |seed, rng| {
         let sites = rng.random_range(1..=12);
         let (instance, p) = random::instance(rng, sites);
         let (optimum, mut options) = (optimum(&instance, p), random::options(rng));

@@ -4,7 +4,7 @@
 //! What is left out is charged at the least that it could cost. The LP is thus always a relaxation
 //! of the whole formulation, and its duals give a bound that holds over all columns.
 
-use crate::lp::Basis;
+use crate::lp::{Basis, Col, RowId};
 use crate::solver::benders::{Frame, Point, Reach, algorithm_2, settle_if_trivial};
 use crate::solver::control::Work;
 use crate::solver::heuristics::Primal;
@@ -16,11 +16,11 @@ use crate::solver::tree::{Relaxation, Relaxed, Restriction, Tree};
 use crate::solver::{KStats, Phase};
 
 /// The pivots that trying one branch may take.
-const PROBE_PIVOTS: u32 = 100;
+const PROBE_PIVOTS: u32 = 40;
 /// The LP is built again, smaller, once fixing leaves less than this share of its sites.
-const REBUILD_SHARE: f64 = 0.6;
+const REBUILD_SHARE: f64 = 0.7;
 /// Cutting ends at a round that closes less than this share of the gap.
-const TAILING_OFF: f64 = 0.01;
+const TAILING_OFF: f64 = 0.02;
 
 /// A formulation that grows client by client. Every client has a site or a cap.
 pub(super) trait Delayed {
@@ -33,8 +33,11 @@ pub(super) trait Delayed {
     /// Takes in the client's sites up to the rank `width`, at which a level ends.
     fn widen(&mut self, frame: &mut Frame, client: Client, width: usize);
 
+    /// Columns that are likely to be basic, each with the row that it makes tight. Asked once.
+    fn first_basis(&mut self) -> Vec<(Col, RowId)>;
+
     /// Whether `point` leans on what is left out of the client.
-    fn falls_short(&self, client: Client, point: &Point, reach: &Reach) -> bool;
+    fn falls_short(&self, near: &mut NearLists, client: Client, point: &Point, reach: &Reach) -> bool;
 
     /// Adds cuts that `point` violates, and says whether there were any.
     fn cut(&mut self, _frame: &mut Frame, _point: &Point) -> bool {
@@ -106,7 +109,7 @@ fn branch_and_price<F: Delayed>(
     }
 
     let mut tree = Tree::new(fixings, point.penalties);
-    tree.run(search, &mut grower, |_| rebuild_at / 2)?;
+    tree.run(search, &mut grower, |_| rebuild_at * 2 / 3)?;
     Ok(tree.fixings)
 }
 
@@ -125,6 +128,7 @@ impl<'p, F: Delayed> Grower<'p, F> {
             let width = frame.near.count_below(client, radius);
             formulation.widen(&mut frame, client, width);
         }
+        frame.lp.restore(&Basis::with(&formulation.first_basis()));
         Self { frame, formulation, primal: Primal::new(problem) }
     }
 
@@ -162,7 +166,9 @@ impl<'p, F: Delayed> Grower<'p, F> {
             for (client, reach) in reaches.entries() {
                 let width = self.formulation.width(client);
                 let last = reach.inside.saturating_sub(1).clamp(width, width + width / 4);
-                if self.formulation.falls_short(client, point, reach) && self.frame.near.get(client, last).is_some() {
+                if self.formulation.falls_short(&mut self.frame.near, client, point, reach)
+                    && self.frame.near.get(client, last).is_some()
+                {
                     let end = self.frame.near.level_end(client, last);
                     self.formulation.widen(&mut self.frame, client, end);
                     widened = true;
@@ -193,10 +199,7 @@ impl<'p, F: Delayed> Relaxation<'p> for Grower<'p, F> {
         if let Some(basis) = warm {
             search.control.timed(Work::Lp, || self.frame.lp.restore(basis));
         }
-        let mut point = self.settle(search, false)?;
-        if self.cut(search, &point) {
-            point = self.settle(search, false)?;
-        }
+        let point = self.settle(search, false)?;
         Ok(Relaxed { penalties: point.penalties, y: point.y, warm: self.frame.lp.basis() })
     }
 

@@ -2,9 +2,9 @@
 //! the one before is positive.
 
 use super::delayed::{self, Delayed};
-use crate::lp::Side;
+use crate::lp::{Col, RowId, Side};
 use crate::solver::benders::{Frame, Point, Reach};
-use crate::solver::problem::{Client, Per, Problem};
+use crate::solver::problem::{Client, NearLists, Per, Problem};
 use crate::solver::search::{Flow, Search};
 
 /// Searches `problem` until the search is over, from the levels that the best solution passes.
@@ -15,13 +15,15 @@ pub(in crate::solver) fn solve(search: &mut Search, problem: Problem) -> Flow {
 
 struct Levels {
     widths: Per<Client, usize>,
+    /// Each `z` with its row.
+    pairs: Vec<(Col, RowId)>,
 }
 
 impl Delayed for Levels {
     fn new(frame: &mut Frame) -> Self {
         let clients = &frame.near.problem.clients;
         clients.keys().for_each(|client| frame.offset.add(frame.near.cost_at(client, 0)));
-        Self { widths: clients.filled(0) }
+        Self { widths: clients.filled(0), pairs: Vec::new() }
     }
 
     fn width(&self, client: Client) -> usize {
@@ -36,13 +38,19 @@ impl Delayed for Levels {
             let step = frame.near.cost_at(client, end) - frame.near.cost_at(client, start);
             let z = step.is_finite().then(|| (frame.lp.add_column(step / frame.unit, 0.0, 1.0), 1.0));
             let entries = frame.ones(client, 0..end).chain(z).collect();
-            frame.lp.add_row(Side::AtLeast(1.0), entries);
+            let row = frame.lp.add_row(Side::AtLeast(1.0), entries);
+            self.pairs.extend(z.map(|(z, _)| (z, row)));
             self.widths[client] = end;
         }
     }
 
+    /// A client passes nearly all the levels that it starts with.
+    fn first_basis(&mut self) -> Vec<(Col, RowId)> {
+        std::mem::take(&mut self.pairs)
+    }
+
     /// The first `z` that is left out would be positive.
-    fn falls_short(&self, client: Client, _point: &Point, reach: &Reach) -> bool {
+    fn falls_short(&self, _near: &mut NearLists, client: Client, _point: &Point, reach: &Reach) -> bool {
         reach.inside > self.widths[client]
     }
 }

@@ -1,5 +1,5 @@
 //! The branch-and-cut-and-price of Avella, Sassano and Vasil'ev (2007): F1, with a pair's `x` and
-//! its row x ≤ y added only once the column prices out.
+//! its row x ≤ y added only once the LP wants more of the column than that row allows.
 //!
 //! Some optimum sends each client to the first open site in its list. So the `x` of a client's
 //! first site, its *home*, is that site's `y`, as where a median is its own client.
@@ -14,7 +14,7 @@ use super::delayed::{self, Delayed};
 use crate::lp::{Col, RowId, Side};
 use crate::solver::benders::{Frame, Point, Reach, settle_if_trivial};
 use crate::solver::lagrangian;
-use crate::solver::problem::{Client, Per, Problem};
+use crate::solver::problem::{Client, Near, NearLists, Per, Problem, Site};
 use crate::solver::search::{Flow, Search};
 
 /// A value this small is the LP's rounding.
@@ -38,14 +38,15 @@ struct Assignment {
     row: RowId,
     /// By rank.
     x: Vec<Col>,
-    /// Stands for all the pairs left out, at the cost of the cheapest. It is basic, and the row's
-    /// dual is at that cost, just when that pair prices out.
+    /// Stands for all the pairs left out, at the cost of the cheapest and with no row x ≤ y.
     rest: Col,
 }
 
 struct Assignments {
     clients: Per<Client, Assignment>,
     cuts: Vec<RowId>,
+    /// Each `x` with its row x ≤ y.
+    pairs: Vec<(Col, RowId)>,
 }
 
 impl Delayed for Assignments {
@@ -58,7 +59,7 @@ impl Delayed for Assignments {
             assignment.price_rest(frame, client);
             assignment
         });
-        Self { clients: clients.collect(), cuts: Vec::new() }
+        Self { clients: clients.collect(), cuts: Vec::new(), pairs: Vec::new() }
     }
 
     fn width(&self, client: Client) -> usize {
@@ -71,28 +72,38 @@ impl Delayed for Assignments {
             let cost = extra_cost(frame, client, rank);
             let x = frame.lp.add_column_to(assignment.row, cost);
             let y = Frame::y(frame.near.known(client)[rank].site);
-            frame.lp.add_row(Side::AtLeast(0.0), vec![(y, 1.0), (x, -1.0)]);
+            self.pairs.push((x, frame.lp.add_row(Side::AtLeast(0.0), vec![(y, 1.0), (x, -1.0)])));
             assignment.x.push(x);
         }
         assignment.price_rest(frame, client);
     }
 
-    fn falls_short(&self, client: Client, point: &Point, _reach: &Reach) -> bool {
-        point.value(self.clients[client].rest) > POSITIVE
+    /// A client takes all that it can from nearly all the sites that it starts with.
+    fn first_basis(&mut self) -> Vec<(Col, RowId)> {
+        self.pairs.drain(..).chain(self.clients.iter().map(|client| (client.rest, client.row))).collect()
+    }
+
+    /// The next level's rows x ≤ y would not allow the `rest`.
+    fn falls_short(&self, near: &mut NearLists, client: Client, point: &Point, _reach: &Reach) -> bool {
+        let assignment = &self.clients[client];
+        let room: f64 = assignment.next_level(near, client).iter().map(|near| point.y[near.site]).sum();
+        point.value(assignment.rest) > room + POSITIVE
     }
 
     /// Adds lifted odd-hole and cycle inequalities, in place of the earlier ones that are slack.
     fn cut(&mut self, frame: &mut Frame, point: &Point) -> bool {
-        let shares = self.clients.entries().map(|(client, assignment)| {
-            let pairs = frame.near.known(client).iter().zip(&assignment.x);
-            pairs.map(|(near, &x)| (near.site, point.value(x))).collect()
-        });
+        let shares =
+            self.clients.entries().map(|(client, assignment)| assignment.shares(&mut frame.near, client, point));
         let found = holes::separate(&Shares { x: shares.collect(), y: &point.y });
         if !found.is_empty() {
             let basis = frame.lp.basis();
             frame.lp.delete_rows(self.cuts.extract_if(.., |row| !basis.holds(*row)).collect());
         }
         for inequality in &found {
+            for &(client, rank) in &inequality.pairs {
+                let width = frame.near.level_end(client, rank);
+                self.widen(frame, client, width);
+            }
             let entries = self.entries(inequality);
             self.cuts.push(frame.lp.add_row(Side::AtLeast(-(inequality.limit as f64)), entries));
         }
@@ -113,6 +124,25 @@ impl Assignments {
 }
 
 impl Assignment {
+    /// The cheapest of the sites that are left out.
+    fn next_level<'n>(&self, near: &'n mut NearLists, client: Client) -> &'n [Near] {
+        let start = self.x.len();
+        let end = near.get(client, start).map_or(start, |_| near.level_end(client, start));
+        &near.known(client)[start..end]
+    }
+
+    /// The client's `x` at `point`, with its `rest` spread over the next level.
+    fn shares(&self, near: &mut NearLists, client: Client, point: &Point) -> Vec<(Site, f64)> {
+        let pairs = near.known(client).iter().zip(&self.x);
+        let mut shares: Vec<_> = pairs.map(|(near, &x)| (near.site, point.value(x))).collect();
+        let mut rest = point.value(self.rest);
+        for &Near { site, .. } in self.next_level(near, client) {
+            shares.push((site, rest.min(point.y[site])));
+            rest -= rest.min(point.y[site]);
+        }
+        shares
+    }
+
     fn price_rest(&self, frame: &mut Frame, client: Client) {
         match extra_cost(frame, client, self.x.len()) {
             f64::INFINITY => frame.lp.set_bounds(self.rest, 0.0, 0.0),

@@ -1,0 +1,7 @@
+//! The paper's peers and its instance families. `tests/solver` holds them against brute force.
+
+mod export;
+mod families;
+mod formulations;
+mod published;
+mod support;
