@@ -79,7 +79,12 @@ fn random_mixes_of_options_equal_brute_force() {
 }
 
 /// With the optimum in hand from the start, a rule that cuts it off would go unnoticed.
-const BLIND: [(&str, &str); 3] = [("phase1.start", "random"), ("phase1.rounding", "off"), ("swap_search", "false")];
+const BLIND: [(&str, &str); 4] = [
+    ("phase2.neighbourhood_search", "false"),
+    ("phase1.start", "random"),
+    ("phase1.rounding", "off"),
+    ("swap_search", "false"),
+];
 
 fn blind(mut options: Options) -> Options {
     BLIND.iter().for_each(|(key, value)| options.set(key, &Value::parse(value)).unwrap());

@@ -249,6 +249,20 @@ impl Chains {
         frame.lp.delete_rows(self.cuts.extract_if(.., |row| !basis.holds(*row)).collect());
     }
 
+    /// Every column's value at a solution.
+    #[cfg(test)]
+    pub fn values_at(&self, frame: &Frame, open: &Per<Site, bool>) -> Vec<f64> {
+        let mut values: Vec<f64> = open.iter().map(|&open| f64::from(u8::from(open))).collect();
+        values.resize(open.len() + self.balls.len(), 0.0);
+        for (client, window) in self.windows.entries() {
+            for level in &window.levels {
+                let is_shut = frame.near.known(client)[..level.size].iter().all(|near| !open[near.site]);
+                values[level.z.index()] = f64::from(u8::from(is_shut));
+            }
+        }
+        values
+    }
+
     /// Each client's λ: its floor, and of each step the share that the duals use.
     pub fn multipliers(&self, frame: &mut Frame, point: &Point) -> Per<Client, f64> {
         let reduced = frame.lp.dual_bound(&point.solution).reduced;

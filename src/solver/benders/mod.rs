@@ -6,11 +6,14 @@ mod chains;
 mod count;
 mod cuts;
 mod master;
+mod neighbourhood;
 mod parity;
 mod phase1;
 mod phase2;
 
 mod separation;
+#[cfg(test)]
+mod tests;
 mod zero_half;
 
 use master::Master;
@@ -34,7 +37,7 @@ pub(super) fn solve(search: &mut Search, mut problem: Problem) -> Flow {
     if let Some(best) = search.best_in(&problem).filter(|_| search.options.ascent) {
         let ascent = lagrangian::ascend(search, problem, &best)?;
         settle_if_trivial(search, &ascent.problem)?;
-        if ascent.problem.count.is_some_and(|count| count <= search.options.ascent_tree) {
+        if suits_ascent_tree(search, &ascent.problem) {
             return branch_on_ascent(search, &ascent);
         }
         (problem, guide) = (ascent.problem, Some(ascent.multipliers));
@@ -42,10 +45,19 @@ pub(super) fn solve(search: &mut Search, mut problem: Problem) -> Flow {
     prove(search, problem, guide)
 }
 
+/// Few sites with many clients each make the LP dense and its cuts weak. Many sites make many
+/// separate gaps, which cuts close together and a tree only one by one.
+fn suits_ascent_tree(search: &Search, problem: &Problem) -> bool {
+    problem.count.is_some_and(|count| count <= search.options.ascent_tree && count * count <= 5 * problem.clients.len())
+}
+
 /// Phase 2 with no master: the ascent bounds every node.
 fn branch_on_ascent(search: &mut Search, ascent: &Ascent) -> Flow {
     search.end_phase1();
     search.enter(Phase::Phase2);
+    if 1.0 > 0.0 {
+        neighbourhood::explore(search, &ascent.problem, &ascent.y);
+    }
     let mut tree = Tree::new(ascent.problem.sites.filled(Fixing::Free), ascent.penalties.clone());
     tree.run(search, &mut AscentNodes::new(ascent, prove), |_| 0)
 }

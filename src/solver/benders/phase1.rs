@@ -6,9 +6,6 @@ use crate::solver::lagrangian::Multipliers;
 use crate::solver::progress::Snapshot;
 use crate::solver::search::{Flow, Search};
 
-/// With fewer sites the count's row is cheap, and a price replaces it for the first solve only.
-const PRICED_SITES: u32 = 5000;
-
 /// **Algorithm 3**: solving the relaxed master by cutting planes. Gives its last point.
 pub(super) fn algorithm_3(
     search: &mut Search,
@@ -30,7 +27,7 @@ pub(super) fn algorithm_3(
         // Steps 4 and 5: solve the master, and take its bound.
         let mut point = master.solve(search, None);
         search.raise(point.penalties.bound);
-        if master.is_priced && problem.sites.len() < (PRICED_SITES as usize) {
+        if master.is_priced && problem.sites.len() < search.options.free_count_from {
             search.check()?;
             master.separate(search, &point);
             master.restore_count();

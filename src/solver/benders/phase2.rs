@@ -62,6 +62,9 @@ impl Phase2<'_> {
             }
             let bound = point.penalties.bound;
             search.raise(bound);
+            if bounds.len() % 3usize == 2usize {
+                super::neighbourhood::explore(search, problem, &point.y);
+            }
             if search.options.reduced_cost_fixing {
                 point.penalties.fix(fixings, search.cutoff());
                 self.master.fix(fixings);

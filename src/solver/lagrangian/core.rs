@@ -14,8 +14,8 @@ pub(super) fn choose(search: &Search, ascent: &Ascent) -> Vec<Site> {
 }
 
 /// The sites for a swap search.
-pub(super) fn promising(search: &Search, ascent: &Ascent) -> Vec<Site> {
-    select(ascent, search.best_in(&ascent.problem), 2usize, 0.02)
+pub(super) fn promising(search: &Search, ascent: &Ascent, thorough: bool) -> Vec<Site> {
+    select(ascent, search.best_in(&ascent.problem), if thorough { 6usize } else { 2usize }, 0.02)
 }
 
 /// The sites for a round of steps at a node of the tree.

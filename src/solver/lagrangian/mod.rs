@@ -11,6 +11,9 @@ mod tiles;
 pub(super) use ascent::Ascent;
 pub(super) use nodes::AscentNodes;
 
+#[cfg(test)]
+pub(super) use pricing::price;
+
 use super::Phase;
 use super::control::Work;
 use super::heuristics::{Improver, largest};
@@ -81,7 +84,7 @@ fn improve(search: &mut Search, ascent: &Ascent, last: bool) {
         search.offer(&ascent.problem, &open, ascent.problem.evaluate(&open));
         return;
     }
-    let sites = core::promising(search, ascent);
+    let sites = core::promising(search, ascent, last);
     let part = ascent.problem.with_sites(&sites);
     let y = sites.iter().map(|&site| ascent.y[site]).collect();
     let mut improver = search.control.timed(Work::Heuristics, || Improver::new(&part));

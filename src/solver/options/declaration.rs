@@ -77,8 +77,10 @@ options! {
         fast RoundingRule::Always, paper RoundingRule::Always, live true;
     /// In place of θ and its cuts, keep a window of each client's chain of costs, shared between clients.
     "phase1.sparse_master" => sparse_master: bool, SWITCH, fast true, paper false, live false;
-    /// Put a price on sites in place of the dense row Σy = p: in the first LP, and with many sites until the tree.
+    /// Solve the first LP with the ascent's price on sites in place of the dense row Σy = p.
     "phase1.free_count" => free_count: bool, SWITCH, fast true, paper false, live false;
+    /// With this many sites left or more, keep that price, and tune it, until the tree begins.
+    "phase1.free_count_from" => free_count_from: usize, whole(0, i64::MAX), fast 5000, paper 5000, live false;
     /// The dual simplex method's pricing rule in Phase 1.
     "phase1.pricing" => phase1_pricing: LpPricing, Domain::Choice(LpPricing::NAMES),
         fast LpPricing::Devex, paper LpPricing::SteepestEdge, live false;
@@ -92,7 +94,7 @@ options! {
     /// Solve the sub-problems at integer solutions only, or at every node.
     "phase2.separation" => separation: Separation, Domain::Choice(Separation::NAMES),
         fast Separation::Every, paper Separation::Integer, live true;
-    /// Bound nodes by the ascent, with no LP, when at most this many sites are left to open.
+    /// Bound nodes by the ascent, with no LP, when the sites left to open are at most this many and few beside the clients.
     "phase2.ascent_up_to" => ascent_tree: usize, whole(0, 1_000_000), fast 100, paper 0, live false;
     /// Add {0,½}-cuts. They need the sparse master.
     "phase2.zero_half_cuts" => zero_half_cuts: bool, SWITCH, fast true, paper false, live true;
@@ -101,6 +103,8 @@ options! {
         fast Branching::Balls, paper Branching::Sites, live true;
     /// The best candidates to compare at each node; those without pseudo-costs are tried on the LP.
     "phase2.strong_branching" => strong_branching: usize, whole(0, 100), fast 4, paper 4, live true;
+    /// Search exactly, for a few nodes, among the sites on which ȳ and the best solution disagree.
+    "phase2.neighbourhood_search" => neighbourhood_search: bool, SWITCH, fast true, paper false, live true;
     /// Begin again on the smaller problem whenever most sites are fixed.
     "phase2.restarts" => restarts: bool, SWITCH, fast true, paper false, live false;
     /// The dual simplex method's pricing rule in Phase 2.
