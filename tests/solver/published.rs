@@ -41,7 +41,7 @@ fn fast_proves_all_forty_or_library_optima() {
     assert_proves_orlib(Preset::Fast, 40);
 }
 
-/// The benchmark's `orlib` rows cover the other fifteen, some of which take it a minute.
+/// The benchmark's `orlib` rows cover the other fifteen, of which pmed36 takes it minutes.
 #[test]
 fn paper_proves_the_first_twenty_five_or_library_optima() {
     assert_proves_orlib(Preset::Paper, 25);

@@ -18,6 +18,8 @@ use crate::solver::lagrangian::Multipliers;
 use crate::solver::problem::{Client, Per, Site};
 
 const VIOLATED: f64 = 1e-6;
+/// A first window spans the costs within this share of the client's λ.
+const MARGIN: f64 = 0.01;
 
 /// Identifies a set of sites: the sum of their random 128-bit keys.
 pub(super) type SetKey = u128;
@@ -44,7 +46,7 @@ impl Window {
 
     /// The most levels that one round may add. An early `y` can be far from the final one.
     fn growth(&self) -> usize {
-        self.levels.len() + 3usize
+        self.levels.len() + 3
     }
 }
 
@@ -70,10 +72,10 @@ impl Chains {
             links: HashMap::new(),
             cuts: Vec::new(),
         };
-        let margin = 0.01;
+
         for client in problem.clients.keys() {
             let multiplier = guide.map_or(0.0, |guide| guide.clients[client]);
-            chains.open_window(frame, client, multiplier * (1.0 - margin), multiplier * (1.0 + margin));
+            chains.open_window(frame, client, multiplier * (1.0 - MARGIN), multiplier * (1.0 + MARGIN));
         }
         chains
     }

@@ -55,11 +55,9 @@ fn suits_ascent_tree(search: &Search, problem: &Problem) -> bool {
 fn branch_on_ascent(search: &mut Search, ascent: &Ascent) -> Flow {
     search.end_phase1();
     search.enter(Phase::Phase2);
-    if 1.0 > 0.0 {
-        neighbourhood::explore(search, &ascent.problem, &ascent.y);
-    }
+
     let mut tree = Tree::new(ascent.problem.sites.filled(Fixing::Free), ascent.penalties.clone());
-    tree.run(search, &mut AscentNodes::new(ascent, prove), |_| 0)
+    tree.run(search, &mut AscentNodes::new(ascent, prove), 0)
 }
 
 /// Both phases, begun again on a smaller problem whenever enough sites are fixed.
@@ -100,9 +98,9 @@ fn two_phases(
     if search.options.reduced_cost_fixing {
         point.penalties.fix(&mut fixings, search.cutoff());
     }
+    // The best solution's sites stay through a restart, so they cannot count toward one.
     let best = search.best_in(problem).map_or(0, |best| best.len());
-    let restart_at =
-        if search.options.restarts { ((fixings.len() as f64 * 0.5) as usize).saturating_sub(best) } else { 0 };
+    let restart_at = if search.options.restarts { (fixings.len() / 2).saturating_sub(best) } else { 0 };
     if count_free(&fixings) < restart_at {
         return Ok((fixings, multipliers));
     }
@@ -119,7 +117,7 @@ fn two_phases(
         return Ok((fixings, multipliers));
     }
     let mut tree = Tree::new(fixings, point.penalties);
-    tree.run(search, &mut phase2, |_| restart_at / 2)?;
+    tree.run(search, &mut phase2, restart_at / 2)?;
     Ok((tree.fixings, multipliers))
 }
 

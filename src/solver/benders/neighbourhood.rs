@@ -4,7 +4,7 @@ use crate::solver::problem::{Fixing, Per, Problem, Site};
 use crate::solver::search::Search;
 
 /// The nodes that one such search may solve.
-const NODES: u32 = 20;
+const NODES: u64 = 20;
 /// A `y` within this of 0 or 1 counts as decided.
 const DECIDED: f64 = 0.01;
 
@@ -25,7 +25,7 @@ pub(super) fn explore(search: &mut Search, problem: &Problem, y: &Per<Site, f64>
     if let Some(open) = search.best_in(&part) {
         helper.offer(&part, &open, search.upper());
     }
-    helper.node_limit = (NODES as u64);
+    helper.node_limit = NODES;
     // However it ends, only its solution matters.
     let _ = super::solve(&mut helper, part);
     search.adopt(helper);

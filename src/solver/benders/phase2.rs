@@ -2,7 +2,7 @@
 
 use super::master::{Frame, Master, Model, Point};
 use super::zero_half;
-use crate::lp::{Basis, Side};
+use crate::lp::{Basis, RowId, Side};
 use crate::solver::control::Work;
 use crate::solver::heuristics::Primal;
 use crate::solver::options::Separation;
@@ -15,6 +15,9 @@ use crate::solver::tree::{Ball, Relaxation, Relaxed, Restriction};
 const PROBE_PIVOTS: u32 = 40;
 /// Rows of balls that no current branch uses are dropped once there are this many.
 const IDLE_BALLS: usize = 50;
+/// Cutting ends once three rounds gain less than this share of the gap, or of all that cuts gained.
+const TAIL: f64 = 0.1;
+const CUT_ROUNDS: usize = 100;
 
 pub(super) struct Phase2<'p> {
     pub master: Master<'p>,
@@ -62,7 +65,7 @@ impl Phase2<'_> {
             }
             let bound = point.penalties.bound;
             search.raise(bound);
-            if bounds.len() % 3usize == 2usize {
+            if bounds.len() % 4 == 0 {
                 super::neighbourhood::explore(search, problem, &point.y);
             }
             if search.options.reduced_cost_fixing {
@@ -73,7 +76,7 @@ impl Phase2<'_> {
             bounds.push(bound);
             if let [.., earlier, _, _, _] = bounds[..] {
                 let scale = (search.upper() - bound).min(bound - bounds[0]);
-                if bound - earlier <= 0.1 * scale || bounds.len() > 100 {
+                if bound - earlier <= TAIL * scale || bounds.len() > CUT_ROUNDS {
                     break;
                 }
             }
@@ -99,7 +102,7 @@ impl Phase2<'_> {
     }
 }
 
-fn ball_row(frame: &mut Frame, ball: Ball) -> crate::lp::RowId {
+fn ball_row(frame: &mut Frame, ball: Ball) -> RowId {
     let entries = frame.ones(ball.client, 0..ball.size).collect();
     frame.lp.add_row(Side::Free, entries)
 }
@@ -128,6 +131,6 @@ impl<'p> Relaxation<'p> for Phase2<'p> {
     fn probe(&mut self, search: &mut Search, restriction: &Restriction, warm: &Basis) -> f64 {
         self.impose(restriction);
         search.control.timed(Work::Lp, || self.master.frame.lp.restore(warm));
-        self.master.solve(search, Some((PROBE_PIVOTS as u32))).penalties.bound
+        self.master.solve(search, Some(PROBE_PIVOTS)).penalties.bound
     }
 }

@@ -16,8 +16,6 @@ use crate::solver::progress::is_fractional;
 
 /// A combination this heavy is violated by too little: the violation is (1 − weight) / 2.
 const HEAVIEST: f64 = 0.9;
-/// The cuts of one round that may use the same ball.
-const USES: u8 = 1;
 
 /// A ball whose row is tight or nearly so.
 struct Candidate {
@@ -54,12 +52,13 @@ pub(super) fn separate(chains: &mut Chains, frame: &mut Frame, point: &Point) ->
         .collect();
     cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-    let mut uses = vec![0; candidates.len()];
+    // Cuts that share a ball are nearly parallel: they slow the LP more than they lift it.
+    let mut is_used = vec![false; candidates.len()];
     let before = chains.cuts.len();
-    let most = (USES as u8);
+
     for (_, cut) in cuts {
-        if cut.members.iter().all(|&member| uses[member as usize] < most) {
-            cut.members.iter().for_each(|&member| uses[member as usize] += 1);
+        if cut.members.iter().all(|&member| !is_used[member as usize]) {
+            cut.members.iter().for_each(|&member| is_used[member as usize] = true);
             cut.add(chains, frame, &candidates);
         }
     }

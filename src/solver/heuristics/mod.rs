@@ -18,6 +18,10 @@ use super::control::Work;
 use super::problem::{Client, Per, Problem, Site};
 use super::search::Search;
 
+/// The kicks in a sweep of iterated local search, for each undecided site, and the most sweeps.
+const KICKS_PER_SITE: usize = 2;
+const SWEEPS: usize = 10;
+
 /// The paper's rounding: the sites with the largest `y`. Without a count, those over one half.
 pub(super) fn largest(problem: &Problem, y: &Per<Site, f64>) -> Vec<Site> {
     let Some(count) = problem.count else { return y.keys_where(|&y| y > 0.5).collect() };
@@ -72,8 +76,8 @@ impl<'p> Improver<'p> {
                 .keys()
                 .filter(|&client| layout.service[client].first.is_some_and(is_undecided))
                 .collect();
-            let kicks = 2usize * best.iter().filter(|&&site| is_undecided(site)).count();
-            for _ in 0..10usize {
+            let kicks = KICKS_PER_SITE * best.iter().filter(|&&site| is_undecided(site)).count();
+            for _ in 0..SWEEPS {
                 let gap = search.upper() - search.raw_lower();
                 for _ in (0..kicks).take_while(|_| !stop()) {
                     if let Some(&client) = clients.choose(&mut search.rng) {

@@ -11,6 +11,20 @@ use crate::solver::search::Search;
 /// How far a λ may rise in one round, as a share of its client's scale.
 const REACH: f64 = 0.2;
 
+/// How far a λ moves up a slope of 1, as a share of its client's scale.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pace {
+    pub first: f64,
+    pub least: f64,
+}
+
+impl Pace {
+    /// The pace in a round, counted from 0.
+    pub fn at(self, round: usize) -> f64 {
+        (self.first * 0.75f64.powi(round as i32)).max(self.least)
+    }
+}
+
 /// An ascent, between its rounds.
 #[derive(Clone)]
 pub(crate) struct Ascent<'a> {
@@ -68,9 +82,9 @@ impl<'a> Ascent<'a> {
     /// 1, a λ moves `pace` times its scale.
     pub(super) fn climb(&mut self, search: &Search, core: &[Site], steps: usize, pace: f64) {
         let (problem, unit) = (&self.problem, search.cost_unit(&self.problem));
-        let margin = REACH;
+
         let reach = |client: Client| {
-            (self.multipliers.clients[client] + margin * self.scale[client]).min(problem.clients[client].cap)
+            (self.multipliers.clients[client] + REACH * self.scale[client]).min(problem.clients[client].cap)
         };
         let reach: Per<Client, f64> = problem.clients.keys().map(reach).collect();
         let part = (core.len() < problem.sites.len()).then(|| problem.with_sites(core));

@@ -15,12 +15,12 @@ pub(super) fn choose(search: &Search, ascent: &Ascent) -> Vec<Site> {
 
 /// The sites for a swap search.
 pub(super) fn promising(search: &Search, ascent: &Ascent, thorough: bool) -> Vec<Site> {
-    select(ascent, search.best_in(&ascent.problem), if thorough { 6usize } else { 2usize }, 0.02)
+    select(ascent, search.best_in(&ascent.problem), if thorough { 6 } else { 2 }, 0.02)
 }
 
 /// The sites for a round of steps at a node of the tree.
 pub(super) fn at_node(ascent: &Ascent) -> Vec<Site> {
-    select(ascent, None, 5usize, 3e-3)
+    select(ascent, None, 5, 3e-3)
 }
 
 /// The best solution's sites, those whose `y` exceeds `idle`, and about `per_open` more for each

@@ -9,6 +9,7 @@ mod saddle;
 mod tiles;
 
 pub(super) use ascent::Ascent;
+use ascent::Pace;
 pub(super) use nodes::AscentNodes;
 
 #[cfg(test)]
@@ -24,6 +25,10 @@ use super::search::{Flow, Search};
 
 /// The steps between two exact bounds.
 const ROUND: usize = 60;
+/// Long strides travel, and short ones are precise.
+const PACE: Pace = Pace { first: 0.05, least: 0.0005 };
+/// The ascent has stalled once three rounds close less than this share of the gap.
+const STALL: f64 = 0.03;
 
 /// A price for each client's service, and one for each site in place of their count.
 #[derive(Clone, Debug)]
@@ -47,17 +52,17 @@ pub(super) fn ascend<'a>(search: &mut Search, problem: Problem<'a>, best: &[Site
     let control = search.control;
     let mut ascent = control.timed(Work::Ascent, || Ascent::new(problem, best));
     let mut bounds: Vec<f64> = Vec::new();
-    let (mut improve_at, steps) = (3usize, 60usize);
-    for round in 1..=search.options.ascent_steps.div_ceil(steps) {
-        let pace = (0.05 * 0.75.powi(round as i32 - 1)).max(0.0005);
-        control.timed(Work::Ascent, || ascent.climb(search, &core::choose(search, &ascent), steps, pace));
+    let mut improve_at = 3;
+    for round in 1..=search.options.ascent_steps.div_ceil(ROUND) {
+        let pace = PACE.at(round - 1);
+        control.timed(Work::Ascent, || ascent.climb(search, &core::choose(search, &ascent), ROUND, pace));
         search.raise(ascent.penalties.bound);
         bounds.push(search.raw_lower());
         let gained =
             |rounds: usize| round.checked_sub(rounds + 1).map_or(f64::INFINITY, |at| bounds[round - 1] - bounds[at]);
         let gap = search.upper() - search.raw_lower();
 
-        let stalled = gained(3) < 0.03 * gap && round >= 6;
+        let stalled = gained(3) < STALL * gap && round >= 6;
         if (round >= improve_at || stalled) && !search.is_proved() {
             improve_at = round + 1 + round / 2;
             improve(search, &ascent, stalled);

@@ -1,15 +1,23 @@
 //! The ascent as the tree's relaxation. At small p its nodes cost a fraction of an LP's.
 
+use super::ascent::Pace;
 use super::{Ascent, Multipliers, core};
 use crate::solver::control::Work;
 use crate::solver::heuristics::Primal;
 use crate::solver::penalties::Penalties;
-use crate::solver::problem::{Client, Fixing, NearLists, Per, Problem, Restricted, Site};
+use crate::solver::problem::{Fixing, NearLists, Per, Problem, Restricted, Site};
 use crate::solver::search::{Flow, Search};
 use crate::solver::tree::{Relaxation, Relaxed, Restriction};
 
 /// An ascent in `f32` cannot be counted on to close a relative gap smaller than this.
 const PRECISION: f64 = 2e-6;
+/// A node starts near its optimum, so its strides begin shorter than the root's.
+const PACE: Pace = Pace { first: 0.012, least: 0.001 };
+/// The steps in a round, and the most rounds at a node.
+const STEPS: usize = 80;
+const ROUNDS: usize = 20;
+/// A node branches once two rounds close less than this share of its gap.
+const STALL: f64 = 0.1;
 
 /// Searches a problem to the end by other means.
 type Finisher = fn(&mut Search, Problem, Option<Multipliers>) -> Flow;
@@ -67,17 +75,17 @@ impl<'p> AscentNodes<'p> {
         self.state.problem.restrict(&restriction.fixings)
     }
 
-    /// Ascends for at most `rounds`, and gives the best penalties met, in the root's terms.
-    fn bound(&mut self, search: &mut Search, restriction: &Restriction, rounds: usize) -> Penalties {
+    /// Ascends, and gives the best penalties met, in the root's terms.
+    fn bound(&mut self, search: &mut Search, restriction: &Restriction) -> Penalties {
         let restricted = self.problem_at(restriction);
         let (clients, sites) = (restricted.clients.clone(), restricted.sites.clone());
         let mut ascent = self.state.restrict(restricted);
         let mut best = Penalties { bound: f64::NEG_INFINITY, sites: self.state.y.filled(0.0) };
         let mut bounds = Vec::new();
-        for round in 0..if ascent.problem.is_trivial() { 0 } else { rounds } {
+        for round in 0..if ascent.problem.is_trivial() { 0 } else { ROUNDS } {
             let core = core::at_node(&ascent);
-            let pace = (0.012 * 0.75.powi(round as i32)).max(0.001);
-            search.control.timed(Work::Ascent, || ascent.climb(search, &core, 80usize, pace));
+
+            search.control.timed(Work::Ascent, || ascent.climb(search, &core, STEPS, PACE.at(round)));
             if ascent.penalties.bound > best.bound {
                 best.bound = ascent.penalties.bound;
                 sites.entries().for_each(|(site, &root)| best.sites[root] = ascent.penalties.sites[site]);
@@ -85,7 +93,7 @@ impl<'p> AscentNodes<'p> {
             bounds.push(best.bound);
             let gap = search.cutoff() - best.bound;
             let gained = round.checked_sub(2).map_or(f64::INFINITY, |earlier| best.bound - bounds[earlier]);
-            if gap <= 0.0 || gained < 0.1 * gap || search.control.halted() {
+            if gap <= 0.0 || gained < STALL * gap || search.control.halted() {
                 break;
             }
         }
@@ -98,6 +106,7 @@ impl<'p> AscentNodes<'p> {
             (self.state.y[root], self.state.penalties.sites[root]) = (ascent.y[site], ascent.penalties.sites[site]);
         }
 
+        // What branching cannot help with goes to the LP.
         let gap = search.cutoff() - best.bound;
         let is_whole = ascent.y.iter().all(|&y| !(0.05..0.95).contains(&y));
         if ascent.problem.is_trivial() || (gap > 0.0 && (is_whole || gap < PRECISION * best.bound)) {
@@ -128,7 +137,7 @@ impl<'p> Relaxation<'p> for AscentNodes<'p> {
         if let Some(footing) = warm {
             self.step_onto(footing);
         }
-        let penalties = self.bound(search, restriction, 20usize);
+        let penalties = self.bound(search, restriction);
         search.check()?;
         // Traces of circling would pass for fractional sites.
         let y = self.state.y.map(|&y| {

@@ -11,6 +11,8 @@ use crate::solver::problem::{BLOCK, Key, Per, Site};
 
 /// The iterates circle their limit, so a round ends on the mean of this share of them.
 const AVERAGED: f64 = 0.3;
+/// At 1 the steps are stable even if every site in reach is partly open, which few ever are.
+const CAUTION: f32 = 0.6;
 
 /// The relaxation over one set of tiles, in the tiles' units.
 pub(super) struct Landscape {
@@ -55,7 +57,7 @@ pub(super) fn climb(landscape: &Landscape, start: Position, steps: usize, stop: 
     // Pock and Chambolle's diagonal preconditioning: a site's rate is inverse to its load.
     let loads = tiles.loads(&multipliers, &landscape.stride);
     let least = 0.05 * loads.iter().sum::<f32>() / loads.len() as f32 + 1e-12;
-    let rates: Per<Site, f32> = loads.map(|load| 1.0 / (0.6f32 * load.max(least)));
+    let rates: Per<Site, f32> = loads.map(|load| 1.0 / (CAUTION * load.max(least)));
 
     let (mut values, mut before, mut wanted, mut mean_y) = (y.filled(0.0), y.filled(0.0), y.filled(0.0), y.filled(0.0));
     let (mut views, mut drift) = (vec![BLANK; multipliers.len()], vec![Lanes::default(); multipliers.len()]);

@@ -87,8 +87,8 @@ impl<'p, R: Relaxation<'p>> Tree<'p, R> {
         }
     }
 
-    /// Searches until the search is over, or until at most `restart_at` sites are free.
-    pub fn run(&mut self, search: &mut Search, relaxation: &mut R, restart_at: impl Fn(u64) -> usize) -> Flow {
+    /// Searches until the search is over, or until fewer than `restart_at` sites are free.
+    pub fn run(&mut self, search: &mut Search, relaxation: &mut R, restart_at: usize) -> Flow {
         let problem = relaxation.near().problem;
         loop {
             // One iteration is a batch of nodes, which grows so that long searches have few.
@@ -106,7 +106,7 @@ impl<'p, R: Relaxation<'p>> Tree<'p, R> {
             }
             search.progress.open_nodes = (self.open.len() + usize::from(self.dive.is_some())) as u64;
             search.report(Snapshot { problem, fixings: Some(&self.fixings), y: self.y.as_ref() })?;
-            if count_free(&self.fixings) < restart_at(self.nodes) {
+            if count_free(&self.fixings) < restart_at {
                 return Ok(());
             }
         }
