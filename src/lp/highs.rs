@@ -220,10 +220,6 @@ impl Highs {
         }
     }
 
-    pub fn pivots(&self) -> u64 {
-        self.info(c"simplex_iteration_count").max(0) as u64
-    }
-
     /// The columns' values and the rows' duals. They may be stale, or zeros, after a failed run.
     pub fn solution(&self) -> (Vec<f64>, Vec<f64>) {
         let (mut values, mut duals) = (vec![0.0; self.columns], vec![0.0; self.most_rows]);

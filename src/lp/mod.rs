@@ -122,7 +122,6 @@ pub(crate) struct Lp {
     /// The entries that new columns have in rows which HiGHS has already.
     unsent_ones: Vec<(Col, RowId)>,
     rows_added: u32,
-    pivots: u64,
 }
 
 impl Lp {
@@ -134,7 +133,6 @@ impl Lp {
             rows: Vec::new(),
             unsent_ones: Vec::new(),
             rows_added: 0,
-            pivots: 0,
         }
     }
 
@@ -219,11 +217,6 @@ impl Lp {
         self.rows_added as usize
     }
 
-    /// The pivots of all solves so far.
-    pub fn pivots(&self) -> u64 {
-        self.pivots
-    }
-
     /// How far the row's sum at `values` is above what it asks for.
     pub fn slack(&self, row: RowId, values: &[f64]) -> f64 {
         self.position(row).map_or(f64::INFINITY, |at| {
@@ -273,7 +266,7 @@ impl Lp {
             self.highs.forget_basis();
             ending = self.highs.run(interrupt);
         }
-        self.pivots += self.highs.pivots();
+
         let (values, duals) = self.highs.solution();
         Solution { ending, values, duals }
     }

@@ -67,10 +67,6 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    pub fn phase(&self) -> Option<Phase> {
-        self.phase
-    }
-
     pub fn seconds_since_start(&self, control: &Control) -> f64 {
         control.seconds() - self.started_at
     }

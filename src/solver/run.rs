@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::baselines::{self, Formulation, Unproved, avella, compact, zebra};
 use super::control::Control;
 use super::problem::Problem;
-use super::progress::Snapshot;
+use super::progress::{Progress, Snapshot};
 use super::search::{Flow, Search};
 use super::{Event, Link, Method, Options, Outcome, Phase, Status, benders, heuristics, memory};
 use crate::instance::{ClientId, Instance, InstanceError, SiteId};
@@ -73,8 +73,6 @@ fn search(instance: &Instance, p: usize, control: &Control) -> Outcome {
     let message = outcome.message.clone().or(unproved.and_then(|unproved| unproved.message));
     Outcome { phase1: search.phase1, iterations, nodes, start_s, lower_bound, message, ..outcome }
 }
-
-use super::progress::Progress;
 
 fn run_method(search: &mut Search, problem: Problem) -> Flow<Option<Unproved>> {
     search.report(Snapshot::of(&problem))?;

@@ -109,7 +109,7 @@ fn branch_and_price<F: Delayed>(
     }
 
     let mut tree = Tree::new(fixings, point.penalties);
-    tree.run(search, &mut grower, |_| rebuild_at * 2 / 3)?;
+    tree.run(search, &mut grower, rebuild_at * 2 / 3)?;
     Ok(tree.fixings)
 }
 

@@ -5,7 +5,7 @@ use super::{Ascent, Multipliers, core};
 use crate::solver::control::Work;
 use crate::solver::heuristics::Primal;
 use crate::solver::penalties::Penalties;
-use crate::solver::problem::{Fixing, NearLists, Per, Problem, Restricted, Site};
+use crate::solver::problem::{Client, Fixing, NearLists, Per, Problem, Restricted, Site};
 use crate::solver::search::{Flow, Search};
 use crate::solver::tree::{Relaxation, Relaxed, Restriction};
 
