@@ -146,6 +146,7 @@ impl<'c> Search<'c> {
         if self.is_proved() {
             Some(if self.best.is_some() { Status::Optimal } else { Status::Infeasible })
         } else if self.is_main
+            && self.options.gap > 0.0
             && self.best.is_some()
             && relative_gap(self.rounded_lower(), self.upper) <= self.options.gap
         {
