@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use super::{Command, Event, Link, Options, Status, TimeSpent, memory};
+use crate::instance::SiteId;
 
 /// Seconds between readings of the process's memory.
 const MEMORY_INTERVAL: f64 = 0.02;
@@ -64,6 +65,11 @@ impl Control {
 
     pub fn memory_mib(&self) -> Option<f64> {
         self.state().memory_mib
+    }
+
+    /// The caller's solution to begin from.
+    pub fn start(&self) -> &[SiteId] {
+        &self.link.start
     }
 
     pub fn is_watched(&self) -> bool {

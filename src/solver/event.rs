@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::options::named_enum;
 use super::{Outcome, SiteSet, Value};
+use crate::instance::SiteId;
 
 /// The two channels between a solve and whoever runs it.
 #[derive(Clone, Debug)]
@@ -21,11 +22,13 @@ pub struct Link {
     pub commands: Option<Receiver<Command>>,
     /// When the clock began. Make the link before reading the instance, and reading counts.
     pub started: Instant,
+    /// The open sites of a solution to begin from. It is ignored unless it is one for this p.
+    pub start: Vec<SiteId>,
 }
 
 impl Default for Link {
     fn default() -> Self {
-        Self { events: None, commands: None, started: Instant::now() }
+        Self { events: None, commands: None, started: Instant::now(), start: Vec::new() }
     }
 }
 

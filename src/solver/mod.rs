@@ -17,6 +17,7 @@ mod run;
 mod search;
 mod site_set;
 mod tree;
+mod witness;
 
 pub(crate) use baselines::Formulation;
 pub use event::{Command, Event, Iteration, KStats, Link, Phase, Sites, TimeSpent};

@@ -70,6 +70,10 @@ pub struct Outcome {
     pub unservable: Vec<ClientId>,
     /// What went wrong, for `failed`, or why a model was refused.
     pub message: Option<String>,
+    /// A weighted cost for each client, from which anyone can compute a Lagrangian bound. That bound
+    /// lacks what cuts and branching added. Empty if the method has none; events leave it out.
+    #[serde(skip)]
+    pub multipliers: Vec<f64>,
 }
 
 impl Outcome {
@@ -89,6 +93,7 @@ impl Outcome {
             peak_mib: None,
             unservable: Vec::new(),
             message: None,
+            multipliers: Vec::new(),
         }
     }
 

@@ -8,6 +8,7 @@ use super::control::Control;
 use super::problem::Problem;
 use super::progress::{Progress, Snapshot};
 use super::search::{Flow, Search};
+use super::witness::Witness;
 use super::{Event, Link, Method, Options, Outcome, Phase, Status, benders, heuristics, memory};
 use crate::instance::{ClientId, Instance, InstanceError, SiteId};
 
@@ -42,8 +43,9 @@ pub fn solve(instance: &Instance, p: usize, options: &Options, link: Link) -> Re
     outcome.total_s = control.seconds();
     outcome.solve_s = outcome.total_s - began;
     outcome.peak_mib = memory::peak_mib();
+    let multipliers = std::mem::take(&mut outcome.multipliers);
     control.send(Event::Finished(outcome.clone()));
-    Ok(outcome)
+    Ok(Outcome { multipliers, ..outcome })
 }
 
 fn search(instance: &Instance, p: usize, control: &Control) -> Outcome {
@@ -52,6 +54,7 @@ fn search(instance: &Instance, p: usize, control: &Control) -> Outcome {
     if let Some(message) = baselines::refusal(&search, &problem) {
         return Outcome { message: Some(message), ..Outcome::empty(Status::MemoryLimit) };
     }
+    search.witness = Some(Witness::new(instance, &problem));
     search.enter(Phase::Start);
     let began = control.seconds();
     heuristics::start(&mut search, &problem);
@@ -71,7 +74,8 @@ fn search(instance: &Instance, p: usize, control: &Control) -> Outcome {
     let has_bound = search.options.method != Method::Popstar || status == Status::Optimal;
     let lower_bound = outcome.lower_bound.filter(|_| has_bound);
     let message = outcome.message.clone().or(unproved.and_then(|unproved| unproved.message));
-    Outcome { phase1: search.phase1, iterations, nodes, start_s, lower_bound, message, ..outcome }
+    let multipliers = search.witness.map_or(Vec::new(), |witness| witness.multipliers);
+    Outcome { phase1: search.phase1, iterations, nodes, start_s, lower_bound, message, multipliers, ..outcome }
 }
 
 fn run_method(search: &mut Search, problem: Problem) -> Flow<Option<Unproved>> {

@@ -5,8 +5,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::control::Control;
 use super::outcome::relative_gap;
-use super::problem::{Problem, Site};
+use super::problem::{Client, Per, Problem, Site};
 use super::progress::{Progress, Snapshot};
+use super::witness::Witness;
 use super::{Options, Phase, Phase1Summary, Status};
 use crate::instance::SiteId;
 
@@ -31,6 +32,7 @@ pub(super) struct Search<'c> {
     /// Whether this is the solve itself, and not a helper's search of a part of it.
     pub is_main: bool,
     pub node_limit: u64,
+    pub witness: Option<Witness>,
     integral: bool,
     best: Option<Vec<SiteId>>,
     upper: f64,
@@ -48,6 +50,7 @@ impl<'c> Search<'c> {
             phase1: None,
             is_main: true,
             node_limit: u64::MAX,
+            witness: None,
             integral: problem.integral,
             best: None,
             upper: f64::INFINITY,
@@ -139,6 +142,13 @@ impl<'c> Search<'c> {
         // What was discarded for passing the cutoff may cost as little as the cutoff.
         let discarded = if self.counts_in_whole_numbers() { self.upper } else { self.cutoff() };
         self.lower = self.lower.max(bound.min(discarded));
+    }
+
+    /// Keeps `multipliers`, which give `bound` on `problem`, for whoever checks the result.
+    pub fn testify(&mut self, problem: &Problem, multipliers: &Per<Client, f64>, bound: f64) {
+        if let Some(witness) = &mut self.witness {
+            witness.consider(problem, multipliers, bound);
+        }
     }
 
     /// Why the search is over, if it is.

@@ -90,6 +90,7 @@ fn two_phases(
     let mut primal = Primal::new(problem);
     let point = phase1::algorithm_3(search, &mut master, &mut primal, guide)?;
     let multipliers = master.multipliers(&point);
+    search.testify(problem, &multipliers.clients, point.penalties.bound);
     search.end_phase1();
     search.enter(Phase::Phase2);
 

@@ -43,6 +43,9 @@ pub(super) fn algorithm_3(
         if point.is_optimal() {
             primal.after_round(search, &mut master.frame.near, &point.y, !violated);
         }
+        if search.is_proved() && point.is_optimal() && search.witness.is_some() {
+            search.testify(problem, &master.multipliers(&point).clients, point.penalties.bound);
+        }
         search.report(Snapshot { y: Some(&point.y), ..Snapshot::of(problem) })?;
         if !violated {
             return Ok(point);

@@ -33,6 +33,11 @@ pub(crate) fn start(search: &mut Search, problem: &Problem) {
         // However soon the solve is stopped, it has this to return.
         let open = spread_sample(search, problem, count);
         search.offer(problem, &open, problem.evaluate(&open));
+        if let Some(mut given) = problem.project(control.start()).filter(|given| !given.is_empty()) {
+            given.sort_unstable();
+            given.dedup();
+            search.offer(problem, &given, problem.evaluate(&given));
+        }
         let start = search.options.start;
         match start {
             _ if stop() || search.options.method == Method::Popstar => {}

@@ -57,6 +57,7 @@ pub(super) fn ascend<'a>(search: &mut Search, problem: Problem<'a>, best: &[Site
         let pace = PACE.at(round - 1);
         control.timed(Work::Ascent, || ascent.climb(search, &core::choose(search, &ascent), ROUND, pace));
         search.raise(ascent.penalties.bound);
+        search.testify(&ascent.problem, &ascent.multipliers.clients, ascent.penalties.bound);
         bounds.push(search.raw_lower());
         let gained =
             |rounds: usize| round.checked_sub(rounds + 1).map_or(f64::INFINITY, |at| bounds[round - 1] - bounds[at]);
