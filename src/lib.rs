@@ -8,6 +8,7 @@ mod lp;
 mod report;
 pub mod solver;
 mod tui;
+mod verify;
 
 #[doc(hidden)]
 pub use cli::main;

@@ -12,6 +12,7 @@ mod signals;
 mod sink;
 mod solve;
 mod stop;
+mod verify;
 mod watch;
 mod workbench;
 mod worker;
@@ -44,6 +45,8 @@ enum Command {
     Watch(watch::Args),
     /// Tables and plots of stored results
     Report(report::Args),
+    /// Recheck a stored result, independently of the solver
+    Verify(verify::Args),
     /// Stop an experiment that runs in the background or under Slurm
     Stop(stop::Args),
     /// Write a random instance
@@ -73,6 +76,7 @@ fn dispatch(cli: Cli) -> Result<Exit, Failure> {
         Some(Command::Run(args)) => run::run(args),
         Some(Command::Watch(args)) => watch::run(args),
         Some(Command::Report(args)) => report::run(args),
+        Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Stop(args)) => stop::run(args),
         Some(Command::Options(args)) => options::run(args),
         Some(Command::Worker(args)) => worker::run(args),

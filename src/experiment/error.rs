@@ -24,6 +24,8 @@ pub(crate) enum Error {
         path.display()
     )]
     Newer { path: PathBuf, found: u32 },
+    #[error("{files} has changed since the run was planned")]
+    Changed { files: String },
     #[error("`{command}` failed: {message}")]
     Slurm { command: &'static str, message: String },
 }

@@ -17,6 +17,7 @@ mod follower;
 pub(crate) mod host;
 pub(crate) mod launch;
 mod lease;
+mod multipliers;
 mod output_folder;
 mod plan;
 mod recorder;

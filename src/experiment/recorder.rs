@@ -11,6 +11,7 @@ use crossbeam_channel::{RecvTimeoutError, Sender};
 use super::cells::{csv_bytes, csv_number, csv_text, round_seconds};
 use super::error::{Doing, Error, Result};
 use super::lease::{Heartbeat, Owner};
+use super::multipliers::Multipliers;
 use super::tail::Tail;
 use super::{RunFolder, RunResult, RunSpec, Settings, files};
 use crate::instance::{ClientId, Instance, SiteId};
@@ -75,6 +76,9 @@ impl Recorder {
     pub(crate) fn finish(self, instance: &Instance, outcome: &Outcome) -> Result<RunResult> {
         write_assignments(&self.folder.file(RunFolder::ASSIGNMENTS), instance, &outcome.open_sites)?;
         let result = RunResult::new(&self.spec, instance, outcome);
+        if !outcome.multipliers.is_empty() {
+            self.folder.write_multipliers(&Multipliers::new(&result, &outcome.multipliers))?;
+        }
         self.close(outcome, result)
     }
 

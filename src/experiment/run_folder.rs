@@ -53,10 +53,19 @@ impl RunFolder {
     pub(super) const COMMANDS: &str = "commands.jsonl";
     pub(super) const ITERATIONS: &str = "iterations.csv";
     pub(super) const ASSIGNMENTS: &str = "assignments.csv";
+    pub(super) const MULTIPLIERS: &str = "multipliers.json";
     pub(super) const RESULT: &str = "result.json";
 
     pub(crate) fn new(path: impl Into<PathBuf>) -> Self {
         Self(path.into())
+    }
+
+    /// The folder at `path`, or the one that holds the `result.json` there.
+    pub(crate) fn holding(path: &Path) -> Self {
+        match path.parent().filter(|_| path.ends_with(Self::RESULT) && path.is_file()) {
+            Some(parent) if parent.as_os_str().is_empty() => Self::new("."),
+            parent => Self::new(parent.unwrap_or(path)),
+        }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -77,6 +86,17 @@ impl RunFolder {
     pub(crate) fn spec(&self) -> Result<RunSpec> {
         let missing = || Error::Refused(format!("{} holds no run: it has no {}", self.0.display(), Self::SPEC));
         files::read_json(&self.file(Self::SPEC))?.ok_or_else(missing)
+    }
+
+    /// Whether it has a result's file, sound or not.
+    pub(crate) fn has_result(&self) -> bool {
+        self.file(Self::RESULT).exists()
+    }
+
+    /// The result, which must be there and sound.
+    pub(crate) fn result(&self) -> Result<RunResult> {
+        let missing = || Error::Refused(format!("{} has no {}", self.0.display(), Self::RESULT));
+        files::read_json(&self.file(Self::RESULT))?.ok_or_else(missing)
     }
 
     /// Where the run stands. A result that a power cut has damaged counts as none.

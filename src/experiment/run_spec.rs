@@ -117,22 +117,31 @@ impl RunSpec {
         }
     }
 
-    /// Reads the instance again. Files that have moved, as when results are copied from a cluster,
-    /// are looked for by name; files that have changed are refused.
+    /// Reads the instance again. Files that have changed are refused.
     pub(crate) fn load_instance(&self) -> Result<Instance> {
-        let refused = |error: formats::InputError| Error::Refused(error.to_string());
+        let loaded = formats::read(&self.find_input(Path::new("."))?).map_err(refused)?;
+        self.check_fingerprint(&loaded.fingerprint)?;
+        Ok(loaded.instance.with_name(&self.instance))
+    }
+
+    /// Where the instance's files are now. Those that have moved, as when results are copied from a
+    /// cluster, are looked for by name: in `near`, and then as `solve` would.
+    pub(crate) fn find_input(&self, near: &Path) -> Result<InputSpec> {
         if self.input.path.as_deref() == Some(Path::new("-")) {
             return Err(Error::Refused("the instance came from standard input, and cannot be read again".to_owned()));
         }
-        let by_name =
-            |path: &Path| if path.exists() { path.into() } else { path.file_name().unwrap_or_default().into() };
-        let input = self.input_with_paths(by_name).resolve(Path::new(".")).map_err(refused)?;
-        let loaded = formats::read(&input).map_err(refused)?;
-        if loaded.fingerprint != self.fingerprint {
-            let path = input.path.unwrap_or_default();
-            return Err(Error::Refused(format!("{} has changed since the run was planned", path.display())));
-        }
-        Ok(loaded.instance.with_name(&self.instance))
+        let by_name = |path: &Path| {
+            let name = path.file_name().unwrap_or_default();
+            [path.to_owned(), near.join(name)].into_iter().find(|path| path.exists()).unwrap_or_else(|| name.into())
+        };
+        self.input_with_paths(by_name).resolve(Path::new(".")).map_err(refused)
+    }
+
+    pub(crate) fn check_fingerprint(&self, found: &str) -> Result<()> {
+        let paths = [&self.input.path, &self.input.sites, &self.input.weights].into_iter().flatten();
+        let names: Vec<_> = paths.map(|path| path.to_string_lossy()).collect();
+        let files = if names.is_empty() { self.input.name() } else { names.join(" or ") };
+        if found == self.fingerprint { Ok(()) } else { Err(Error::Changed { files }) }
     }
 
     fn input_with_paths(&self, change: impl Fn(&Path) -> PathBuf) -> InputSpec {
@@ -142,4 +151,8 @@ impl RunSpec {
         }
         input
     }
+}
+
+fn refused(error: formats::InputError) -> Error {
+    Error::Refused(error.to_string())
 }

@@ -1,0 +1,216 @@
+//! `pmedian verify`: rechecking stored results, and saying just what that has shown.
+
+use std::path::PathBuf;
+
+use anyhow::anyhow;
+use serde_json::json;
+
+use super::console;
+use super::exit::{Exit, Failure};
+use crate::experiment::{Error, OutputFolder, RunFolder, RunResult, RunSpec, Survey};
+use crate::instance::Instance;
+use crate::instance::formats::{self, counted, printable};
+use crate::solver::Status;
+use crate::verify::{self, Certificate, Claim};
+
+const EXAMPLES: &str = "\
+It reads the instance again, checks that the sites are a solution, adds up their cost, and computes \
+a lower bound from the stored multipliers. That bound may fall short of the solver's, which can \
+also rest on cuts and branching. It exits with 1 if a result is rejected.
+
+Examples:
+  pmedian solve cities.csv -p 20 --output run && pmedian verify run
+  pmedian verify output/quick-tour                every finished run
+  pmedian verify run --require-optimal --json";
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A run's folder, or an experiment's output folder
+    #[arg(value_name = "RUN_DIR")]
+    folder: PathBuf,
+    /// Exit with 1 unless every result is certified to be optimal
+    #[arg(long)]
+    require_optimal: bool,
+    /// Print a line of JSON for each run
+    #[arg(long)]
+    json: bool,
+}
+
+/// A result that has withstood the checks.
+struct Verified {
+    result: RunResult,
+    certificate: Certificate,
+    has_multipliers: bool,
+}
+
+/// Why a run has no certificate.
+enum Unverified {
+    Rejected(String),
+    /// The checks could not be made.
+    Unchecked(Error),
+}
+
+impl From<Error> for Unverified {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Damaged { .. } | Error::Changed { .. } => Self::Rejected(error.to_string()),
+            _ => Self::Unchecked(error),
+        }
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<Exit, Failure> {
+    let survey = Survey::of(OutputFolder::new(RunFolder::holding(&args.folder).path()))?;
+    let (ended, rest): (Vec<_>, Vec<_>) = survey.runs().iter().partition(|run| run.folder.has_result());
+    if ended.is_empty() {
+        return Err(Failure::usage(anyhow!("{} holds no result to verify", args.folder.display())));
+    }
+    let (mut last_read, mut rejected, mut optimal) = (None, 0, 0);
+    for run in &ended {
+        let verdict = match check(&run.folder, &mut last_read) {
+            Ok(verified) => Ok(verified),
+            Err(Unverified::Rejected(cause)) => Err(cause),
+            Err(Unverified::Unchecked(error)) => return Err(error.into()),
+        };
+        rejected += usize::from(verdict.is_err());
+        optimal += usize::from(verdict.as_ref().is_ok_and(|verified| verified.certificate.is_optimal));
+        console::print(if args.json { json(&run.folder, &verdict) } else { text(&run.spec, &verdict) })?;
+    }
+    if survey.runs().len() > 1 {
+        let (results, unfinished) = (counted(ended.len(), "result"), rest.len());
+        console::note(format_args!(
+            "{results}: {optimal} certified optimal, {rejected} rejected; {unfinished} unfinished"
+        ));
+    }
+    let falls_short = args.require_optimal && optimal < survey.runs().len();
+    Ok(if rejected > 0 || falls_short { Exit::Failure } else { Exit::Success })
+}
+
+/// `last_read` keeps an instance for the next run, which is likely to share it.
+fn check(folder: &RunFolder, last_read: &mut Option<(String, Instance)>) -> Result<Verified, Unverified> {
+    let reject = |cause: &str| Err(Unverified::Rejected(cause.to_owned()));
+    let (spec, result) = (folder.spec()?, folder.result()?);
+    if (&result.input, &result.fingerprint, result.p) != (&spec.input, &spec.fingerprint, spec.p) {
+        return reject("result.json and run.json differ in their instance, its flags or p");
+    }
+    let (_, instance) = match last_read {
+        Some(read) if read.0 == spec.data() => read,
+        _ => last_read.insert((spec.data(), load(&spec, folder)?)),
+    };
+    if (result.n, result.m) != (instance.client_count(), instance.site_count()) {
+        return reject("its numbers of clients and sites are not the instance's");
+    }
+    if result.status == Status::Infeasible && result.objective.is_some() {
+        return reject("it is called infeasible, and has a solution");
+    }
+    let stored = folder.multipliers()?;
+    let claim = Claim {
+        p: result.p,
+        open_sites: &result.open_sites,
+        objective: result.objective,
+        lower_bound: result.lower_bound,
+        is_optimal: result.status == Status::Optimal,
+        unservable: &result.unservable,
+        multipliers: stored.as_ref().map_or(&[], |stored| &stored.multipliers),
+    };
+    let certificate = verify::check(instance, &claim).map_err(|cause| Unverified::Rejected(cause.to_string()))?;
+    let gap = result.lower_bound.zip(result.objective).map(|(lower, upper)| gap(lower, upper));
+    if result.gap.zip(gap).map_or(result.gap != gap, |(stated, gap)| (stated - gap).abs() > 1e-12) {
+        return reject("its gap is not that of its objective and lower bound");
+    }
+    if stored.as_ref().is_some_and(|stored| !stored.belong_to(&result)) {
+        return reject("the multipliers or the lower bound have changed since multipliers.json was written");
+    }
+    Ok(Verified { has_multipliers: stored.is_some(), certificate, result })
+}
+
+/// The files are hashed first, so that one that has changed past reading is still said to have changed.
+fn load(spec: &RunSpec, folder: &RunFolder) -> Result<Instance, Error> {
+    let spec = RunSpec { input: spec.find_input(folder.path())?, ..spec.clone() };
+    formats::fingerprint(&spec.input).map_or(Ok(()), |fingerprint| spec.check_fingerprint(&fingerprint))?;
+    spec.load_instance()
+}
+
+fn gap(lower: f64, upper: f64) -> f64 {
+    if lower < upper { (upper - lower) / upper } else { 0.0 }
+}
+
+fn json(folder: &RunFolder, verdict: &Result<Verified, String>) -> String {
+    let certificate = verdict.as_ref().ok().map(|verified| verified.certificate);
+    let certified = match certificate {
+        None => "rejected",
+        Some(Certificate { is_optimal: true, .. }) => "optimal",
+        Some(Certificate { is_infeasible: true, .. }) => "infeasible",
+        Some(Certificate { objective: Some(_), .. }) => "feasible",
+        Some(_) => "no_solution",
+    };
+    let object = json!({
+        "run": folder.path().to_string_lossy(),
+        "verdict": certified,
+        "objective": certificate.and_then(|it| it.objective),
+        "lower_bound": certificate.map(|it| it.lower_bound),
+        "gap": certificate.and_then(|it| Some(gap(it.lower_bound, it.objective?))),
+        "cause": verdict.as_ref().err(),
+    });
+    format!("{object}\n")
+}
+
+fn text(spec: &RunSpec, verdict: &Result<Verified, String>) -> String {
+    let title = spec.title();
+    let lines = match verdict {
+        Err(cause) => vec![format!("{title}: REJECTED: {cause}")],
+        Ok(verified) => {
+            let heading = format!("{title}: reported as {}", verified.result.status);
+            let proved = certified(verified).into_iter().map(|fact| format!("  certified      {fact}"));
+            let unproved = uncertified(verified).map(|claim| format!("  not certified  {claim}"));
+            [heading].into_iter().chain(proved).chain(unproved).collect()
+        }
+    };
+    lines.iter().map(|line| format!("{}\n", printable(line))).collect()
+}
+
+fn certified(Verified { result, certificate, .. }: &Verified) -> Vec<String> {
+    let Certificate { lower_bound, .. } = *certificate;
+    let mut facts = vec!["the instance is the one that was solved".to_owned()];
+    if let Some(cost) = certificate.objective {
+        facts.push(format!("opening {} serves every client, at a cost of {cost}", counted(result.p, "site")));
+    }
+    if lower_bound > 0.0 {
+        facts.push(format!("no solution costs less than {lower_bound}"));
+    }
+    match certificate.objective {
+        Some(cost) if certificate.is_optimal && lower_bound >= cost => facts.push("the solution is optimal".to_owned()),
+        Some(_) if certificate.is_optimal => {
+            facts.push("the solution is optimal, to a relative gap of 1e-7".to_owned())
+        }
+        Some(cost) if lower_bound > 0.0 => {
+            // Rounded up, so that the sentence stays true.
+            let percent = (gap(lower_bound, cost) * 1e8).ceil() / 1e6;
+            facts.push(format!("the gap is at most {percent} %"));
+        }
+        None if certificate.is_infeasible => {
+            facts.push(format!(
+                "there is no solution: no site may serve {}",
+                counted(result.unservable.len(), "client")
+            ));
+        }
+        _ => {}
+    }
+    facts
+}
+
+/// What the result says beyond its certificate.
+fn uncertified(Verified { result, certificate, has_multipliers }: &Verified) -> Option<String> {
+    let reason = match has_multipliers {
+        true => "the multipliers fall short of it, and the solver's cuts and branching are not rechecked",
+        false => "this run stored no multipliers",
+    };
+    match (result.status, result.lower_bound) {
+        _ if certificate.is_optimal || certificate.is_infeasible => None,
+        (Status::Infeasible, _) => Some("that p sites are too few to serve every client".to_owned()),
+        (Status::Optimal, _) => Some(format!("optimality: {reason}")),
+        (_, Some(bound)) if bound > certificate.lower_bound => Some(format!("the reported bound, {bound}: {reason}")),
+        _ => None,
+    }
+}
