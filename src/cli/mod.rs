@@ -1,9 +1,12 @@
 //! The command line: one file a command.
 
+mod completions;
 mod console;
 mod exit;
 mod export;
 mod generate;
+mod init;
+mod man;
 mod options;
 mod progress;
 mod report;
@@ -18,16 +21,28 @@ mod workbench;
 mod worker;
 
 use std::process::ExitCode;
+use std::sync::LazyLock;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use exit::{Exit, Failure};
 
-const EXIT_CODES: &str = "Exit codes: 0 success, 1 failure, 2 bad usage or input, 3 infeasible, 130 interrupted.";
+const EXAMPLES: &str = "\
+Examples:
+  pmedian init && pmedian                      sample experiments, in the workbench
+  pmedian solve cities.csv -p 20               one instance
+  pmedian run experiments/quick-tour.toml      an experiment, without the workbench
+  pmedian report output/quick-tour             its tables
+  pmedian verify output/quick-tour             an independent check of its results
+
+Exit codes: 0 success, 1 failure, 2 bad usage or input, 3 infeasible, 130 interrupted.";
+
+static VERSION: LazyLock<String> =
+    LazyLock::new(|| format!("{} (HiGHS {})", env!("CARGO_PKG_VERSION"), crate::lp::version()));
 
 /// An exact solver for the p-median problem, inside a terminal workbench.
 #[derive(Debug, Parser)]
-#[command(name = "pmedian", version, after_help = EXIT_CODES, args_conflicts_with_subcommands = true)]
+#[command(name = "pmedian", version = VERSION.as_str(), after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -37,6 +52,8 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Write sample experiments, with their data
+    Init(init::Args),
     /// Solve one instance
     Solve(Box<solve::Args>),
     /// Run an experiment, or finish what is missing from it
@@ -55,6 +72,10 @@ enum Command {
     Export(Box<export::Args>),
     /// List the solver's options
     Options(options::Args),
+    /// Print a shell's completion script
+    Completions(completions::Args),
+    /// Print or write the manual pages
+    Man(man::Args),
     #[command(subcommand, hide = true)]
     Worker(worker::Args),
 }
@@ -79,6 +100,9 @@ fn dispatch(cli: Cli) -> Result<Exit, Failure> {
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Stop(args)) => stop::run(args),
         Some(Command::Options(args)) => options::run(args),
+        Some(Command::Init(args)) => init::run(args),
+        Some(Command::Completions(args)) => completions::run(args, &Cli::command()),
+        Some(Command::Man(args)) => man::run(args, Cli::command()),
         Some(Command::Worker(args)) => worker::run(args),
         None => workbench::run(cli.workbench),
     }

@@ -16,7 +16,13 @@ published algorithm, differ in nothing but their two columns below. A *live* opt
 while a solve runs.
 ";
 
+const EXAMPLES: &str = "\
+Examples:
+  pmedian options | less
+  pmedian options --schema > experiment.schema.json";
+
 #[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// Print the JSON schema of an experiment's file instead, for editors
     #[arg(long)]

@@ -9,7 +9,14 @@ use crate::experiment::{OutputFolder, Survey};
 use crate::instance::formats::{counted, printable};
 use crate::report::{self, Findings, Format, Kind, Layout, Reference, Study};
 
+const EXAMPLES: &str = "\
+Examples:
+  pmedian report output/quick-tour --plots plots
+  pmedian report output/before output/after --format markdown
+  pmedian report output/study --format csv > runs.csv";
+
 #[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// Output folders of experiments, or folders of single runs
     #[arg(value_name = "OUTPUT_DIR", required = true)]

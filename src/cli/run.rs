@@ -12,7 +12,15 @@ use crate::instance::formats::{counted, printable};
 use crate::report::{self, Reference, Study};
 use crate::solver::Status;
 
+const EXAMPLES: &str = "\
+Examples:
+  pmedian run experiments/quick-tour.toml --dry-run     check it, and print the plan
+  pmedian run study.toml --jobs 4                       the same command resumes it
+  pmedian run study.toml --detach --output results
+  pmedian run study.toml --slurm";
+
 #[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// The experiment's TOML file
     experiment: PathBuf,

@@ -13,7 +13,12 @@ use crate::solver::Command;
 const PATIENCE: Duration = Duration::from_secs(60);
 const POLL: Duration = Duration::from_millis(100);
 
+const EXAMPLES: &str = "\
+Examples:
+  pmedian stop output/study      each running solve saves its best solution";
+
 #[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// The experiment's output folder
     #[arg(value_name = "OUTPUT_DIR")]

@@ -19,7 +19,14 @@ use crate::tui::{self, Appearance};
 /// The time between two plain lines on one run.
 const PACE: Duration = Duration::from_millis(500);
 
+const EXAMPLES: &str = "\
+Examples:
+  pmedian watch                          whatever is running under output/
+  pmedian watch output/quick-tour
+  ssh -t cluster pmedian watch study/output";
+
 #[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// An experiment's output folder, one run's folder, or a folder of those
     #[arg(value_name = "OUTPUT_DIR", default_value = "output")]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::anyhow;
 
 use super::exit::{Exit, Failure};
-use super::{console, watch};
+use super::{console, init, watch};
 use crate::experiment::{Experiment, Survey, launch};
 use crate::instance::formats::printable;
 use crate::tui::{self, Appearance};
@@ -39,6 +39,9 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
         return Err(Failure::usage(anyhow!("the workbench opens one folder, and `{}` is a second", surplus.display())));
     }
     if tui::has_terminal() {
+        if args.folder.is_none() && args.launch.is_none() {
+            init::furnish_if_empty()?;
+        }
         watch::sum_up(tui::browse(folder, args.launch.as_deref(), args.appearance)?);
         return Ok(Exit::Success);
     }
@@ -65,7 +68,8 @@ fn misuse(given: &Path) -> String {
 fn list(folder: &Path) -> Result<Exit, Failure> {
     let files = tui::experiment_files(folder, None);
     if files.is_empty() {
-        return Err(Failure::usage(anyhow!("there is no TOML file in {}: see `pmedian --help`", folder.display())));
+        let advice = "`pmedian init` writes samples, and `pmedian --help` lists the commands";
+        return Err(Failure::usage(anyhow!("there is no TOML file in {}: {advice}", folder.display())));
     }
     for file in files {
         let about = Experiment::load(&file).map_or_else(

@@ -67,7 +67,7 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App) {
 
 fn first_steps(folder: &str) -> String {
     format!(
-        "There is no TOML file in {folder} yet. The least that one holds:\n\n  [[instances]]\n  path = \"places.csv\"\n  p = [5, 10]"
+        "There is no TOML file in {folder} yet; `pmedian init` writes samples. The least that one holds:\n\n  [[instances]]\n  path = \"places.csv\"\n  p = [5, 10]"
     )
 }
 

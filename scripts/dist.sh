@@ -1,0 +1,56 @@
+#!/usr/bin/env bash
+# Builds this machine's release archive into dist/, and tries the binary in it. Arguments go to Cargo.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+flags=(-C strip=debuginfo)
+if [ "$(uname -s)" = Linux ]; then
+    # A static binary asks nothing of an old cluster's glibc or libstdc++. HiGHS's crate asks for
+    # the shared libstdc++, so the linker is shown the static one first.
+    ln -s "$("${CXX:-c++}" -print-file-name=libstdc++.a)" "$scratch/libstdc++.a"
+    flags+=(-C target-feature=+crt-static -L "native=$scratch")
+else
+    export MACOSX_DEPLOYMENT_TARGET=11.0
+fi
+cargo rustc --release --locked --bin pmedian "$@" -- "${flags[@]}"
+built="${CARGO_TARGET_DIR:-target}/release/pmedian"
+if [ "$(uname -s)" = Linux ] && [[ $(objdump -p "$built") == *NEEDED* ]]; then
+    echo "$built needs shared libraries" >&2
+    exit 1
+fi
+
+name="pmedian-$("$built" --version | cut -d' ' -f2)-$(uname -s | tr '[:upper:]' '[:lower:]')-$(uname -m)"
+root="$scratch/$name"
+mkdir -p "$root"/{bin,share/{bash-completion/completions,zsh/site-functions,fish/vendor_completions.d,doc/pmedian}} dist
+pmedian="$root/bin/pmedian"
+cp "$built" "$pmedian"
+"$pmedian" man --output "$root/share/man/man1"
+"$pmedian" completions bash > "$root/share/bash-completion/completions/pmedian"
+"$pmedian" completions zsh > "$root/share/zsh/site-functions/_pmedian"
+"$pmedian" completions fish > "$root/share/fish/vendor_completions.d/pmedian.fish"
+cp -R README.md LICENSE docs "$root/share/doc/pmedian/"
+
+# The licences of what is linked in, HiGHS's among them.
+host=$(rustc -vV | sed -n 's/^host: //p')
+cargo metadata --locked --format-version 1 --filter-platform "$host" | grep -o '"manifest_path":"[^"]*"' |
+    cut -d'"' -f4 | grep -vxF "$(pwd -P)/Cargo.toml" | while read -r manifest; do
+        crate=$(dirname "$manifest")
+        find "$crate" -maxdepth 2 -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' \) | sort | while read -r file; do
+            printf '\n==== %s ====\n\n' "${file#"$(dirname "$crate")"/}"
+            cat "$file"
+        done
+    done > "$root/share/doc/pmedian/THIRD-PARTY-LICENCES"
+
+"$pmedian" init "$scratch/trial" > /dev/null
+(
+    cd "$scratch/trial"
+    "$pmedian" generate uniform -n 60 -o points.tsp
+    "$pmedian" solve points.tsp -p 5 --preset paper --quiet > /dev/null
+    "$pmedian" run experiments/template.toml
+    "$pmedian" verify output/template > /dev/null
+)
+
+tar -czf "dist/$name.tar.gz" -C "$scratch" "$name"
+echo "dist/$name.tar.gz"
