@@ -53,6 +53,9 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     let Args { file, p, method, output, syntax, input } = args;
     let syntax = syntax.map_or_else(|| syntax_of(output.as_deref()), Ok).map_err(Failure::usage)?;
     let input = input.spec(file).resolve(Path::new(".")).map_err(Failure::usage)?;
+    if let Some(path) = output.as_deref().filter(|&path| path != Path::new("-")) {
+        sink::Taken::by(&input).claim(path).map_err(Failure::usage)?;
+    }
     let loaded = formats::read(&input).map_err(Failure::usage)?;
     loaded.notes.iter().for_each(console::note);
     let (instance, name) = (&loaded.instance, formats::printable(loaded.instance.name()));

@@ -82,6 +82,7 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    signals::survive_file_size_limits();
     let exit = dispatch(Cli::parse()).unwrap_or_else(|failure| {
         console::note(format_args!("error: {:#}", failure.error));
         failure.exit

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::console;
 use super::exit::{Exit, Failure};
-use crate::experiment::{OutputFolder, Survey};
+use crate::experiment::{OutputFolder, Survey, check_folder};
 use crate::instance::formats::{counted, printable};
 use crate::report::{self, Findings, Format, Kind, Layout, Reference, Study};
 
@@ -46,6 +46,7 @@ fn shift(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(super) fn run(mut args: Args) -> Result<Exit, Failure> {
+    args.plots.as_deref().map_or(Ok(()), check_folder)?;
     let mut seen = HashSet::new();
     args.outputs.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
     let surveys = args.outputs.iter().map(|path| Survey::of(OutputFolder::new(path))).collect::<Result<Vec<_>, _>>()?;

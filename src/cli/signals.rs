@@ -40,6 +40,12 @@ pub(crate) fn interrupt_flag() -> io::Result<impl Fn() -> bool> {
     Ok(move || flag.load(Ordering::Relaxed))
 }
 
+/// Makes a limit on the size of files fail the write, as a full disk does, and not kill the process.
+pub(super) fn survive_file_size_limits() {
+    // SAFETY: ignoring a signal installs no handler.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+}
+
 fn is_ignored(signal: c_int) -> bool {
     // SAFETY: all zeros is a valid `sigaction`, and with a null new action the call only fills it in.
     unsafe {

@@ -1,18 +1,21 @@
-//! Where a command's one large output goes: a file, gzipped if its name says so, or standard output.
+//! The files that a command is told to write: checking them first, and filling one that is large.
 
-use std::fs::File;
+use std::collections::HashSet;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::exit::Failure;
+use crate::experiment::write_output;
+use crate::instance::formats::InputSpec;
 
 pub(super) type Out<'a> = BufWriter<&'a mut dyn Write>;
 
-/// Without a path, or with `-`, writes to standard output.
+/// Writes a file, gzipped if its name says so; without a path, or with `-`, standard output.
 pub(super) fn write(path: Option<&Path>, content: impl Fn(&mut Out) -> io::Result<()>) -> Result<(), Failure> {
     let fill = |out: &mut dyn Write| {
         let mut out = BufWriter::with_capacity(1 << 16, out);
@@ -24,13 +27,45 @@ pub(super) fn write(path: Option<&Path>, content: impl Fn(&mut Out) -> io::Resul
             written => Ok(written.context("cannot write to standard output")?),
         };
     };
-    let context = || format!("cannot write {}", path.display());
-    let mut file = File::create(path).with_context(context).map_err(Failure::usage)?;
-    let written = if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+    Taken::default().claim(path).map_err(Failure::usage)?;
+    Ok(write_output(path, |file| {
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+            return fill(file);
+        }
         let mut encoder = GzEncoder::new(file, Compression::default());
         fill(&mut encoder).and_then(|()| encoder.try_finish())
-    } else {
-        fill(&mut file)
-    };
-    Ok(written.with_context(context)?)
+    })?)
+}
+
+/// The real paths of the files that a command reads, or has promised to write.
+#[derive(Default)]
+pub(super) struct Taken(HashSet<PathBuf>);
+
+impl Taken {
+    pub fn by(input: &InputSpec) -> Self {
+        let paths = [&input.path, &input.sites, &input.weights].into_iter().flatten();
+        Self(paths.filter_map(|path| path.canonicalize().ok()).collect())
+    }
+
+    /// Checks that `path` can be written, and is none of the others.
+    pub fn claim(&mut self, path: &Path) -> anyhow::Result<()> {
+        let real = probe(path).with_context(|| format!("cannot write {}", path.display()))?;
+        let is_free = real.is_none_or(|real| self.0.insert(real));
+        ensure!(is_free, "{} is an input or another output, and would be overwritten", path.display());
+        Ok(())
+    }
+}
+
+/// Checks that `path` can be written, leaving it as it was. Gives its real path, unless it is a
+/// device or a pipe.
+fn probe(path: &Path) -> io::Result<Option<PathBuf>> {
+    match fs::metadata(path) {
+        Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Ok(None),
+        Ok(_) => File::options().append(true).open(path).and_then(|_| path.canonicalize()).map(Some),
+        Err(_) => {
+            File::create_new(path)?;
+            let real = path.canonicalize();
+            fs::remove_file(path).and(real).map(Some)
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! Reading and writing stored files so that no reader, on any host, sees half of one.
 
+use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::{fs, process};
@@ -26,10 +27,32 @@ pub(crate) fn write_atomically(path: &Path, content: &[u8]) -> Result<()> {
     written.inspect_err(|_| drop(fs::remove_file(&scratch))).doing("write", path)
 }
 
+/// Writes a file that the user named. A failure leaves what was there, and never half a file. A
+/// pipe, a device, a link, or a file in a folder that takes no new ones is written in place.
+pub(crate) fn write_output(path: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> Result<()> {
+    let (old, scratch) = (path.symlink_metadata().ok(), scratch_name(path));
+    let written = match old.as_ref().is_none_or(fs::Metadata::is_file).then(|| File::create(&scratch)) {
+        Some(Ok(mut file)) => {
+            // Not every file system keeps permissions.
+            let _ = old.map(|old| file.set_permissions(old.permissions()));
+            let written = fill(&mut file).and_then(|()| fs::rename(&scratch, path));
+            written.inspect_err(|_| drop(fs::remove_file(&scratch)))
+        }
+        Some(Err(error)) if matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded) => Err(error),
+        _ => File::create(path).and_then(|mut file| fill(&mut file)),
+    };
+    written.doing("write", path)
+}
+
 pub(super) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
+    write_atomically(path, &json_bytes(path, value)?)
+}
+
+/// The content of the JSON file `path`.
+pub(super) fn json_bytes(path: &Path, value: &impl Serialize) -> Result<Vec<u8>> {
     let mut json = serde_json::to_vec_pretty(value).doing("write", path)?;
     json.push(b'\n');
-    write_atomically(path, &json)
+    Ok(json)
 }
 
 /// The content of a versioned JSON file, or `None` if there is no such file.
@@ -66,6 +89,15 @@ fn is_absent(error: &io::Error) -> bool {
 
 pub(crate) fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).doing("create", path)
+}
+
+/// Checks that `folder`, which need not exist yet, could take a file. It leaves nothing behind.
+pub(crate) fn check_folder(folder: &Path) -> Result<()> {
+    let nearest = folder.ancestors().find(|above| above.symlink_metadata().is_ok()).unwrap_or(Path::new("."));
+    let scratch = scratch_name(&nearest.join("probe"));
+    let written = fs::write(&scratch, "\n");
+    let _ = fs::remove_file(&scratch);
+    written.map_err(|cause| Error::Refused(format!("cannot write to {}: {cause}", folder.display())))
 }
 
 /// `text` as part of a file name: short, and with nothing that a shell or a file system reads.

@@ -39,9 +39,10 @@ impl Launch {
     /// Checks `experiment`, takes `output`, and moves aside what its plan cannot use; with `force`,
     /// every old result. It reads each instance, which takes time.
     pub(crate) fn prepare(experiment: &Experiment, output: &OutputFolder, force: bool) -> Result<Self> {
+        check_is_ours(experiment, output, force)?;
+        files::check_folder(output.path())?;
         let (plan, warnings) = Plan::new(experiment)?;
         let reference = experiment.reference()?;
-        check_is_ours(experiment, output, force)?;
         let claim = Claim::take(output, force)?;
 
         let mut superseded = 0;

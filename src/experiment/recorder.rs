@@ -23,6 +23,8 @@ const ITERATION_COLUMNS: &str = "phase,iteration,seconds,lower_bound,upper_bound
                                  k_min,k_mean,k_max,fixed_zero,fixed_one,nodes\n";
 
 /// Writes one run's files, and passes on the commands that viewers leave in its folder.
+///
+/// Once the run has begun, no failure to write stops it, or keeps its result from being written.
 #[derive(Debug)]
 pub(crate) struct Recorder {
     folder: RunFolder,
@@ -30,6 +32,8 @@ pub(crate) struct Recorder {
     journal: Log,
     iterations: Log,
     changed_options: Settings,
+    /// The first write that failed.
+    trouble: Option<Error>,
     _heartbeat: Heartbeat,
     _relay: Sender<()>,
 }
@@ -37,11 +41,9 @@ pub(crate) struct Recorder {
 impl Recorder {
     /// Begins a run in `folder`, which must not hold one already.
     pub(crate) fn create(folder: RunFolder, spec: &RunSpec, commands: Sender<Command>) -> Result<Self> {
-        if [RunFolder::JOURNAL, RunFolder::RESULT].iter().any(|name| folder.file(name).exists()) {
-            let path = folder.path().display();
-            return Err(Error::Refused(format!("{path} already holds a run: remove it, or choose another folder")));
-        }
+        folder.check_is_free()?;
         files::create_folder(folder.path())?;
+        folder.reserve_result(spec)?;
         // Only one of two processes that come at once can create the journal.
         let journal = Log::create(folder.file(RunFolder::JOURNAL))?;
         let mut iterations = Log::create(folder.file(RunFolder::ITERATIONS))?;
@@ -57,28 +59,30 @@ impl Recorder {
             journal,
             iterations,
             changed_options: Settings::default(),
+            trouble: None,
         })
     }
 
     /// Appends an event to the journal, and an iteration to its CSV file as well. `Finished` is
     /// left for [`Recorder::finish`].
-    pub(crate) fn record(&mut self, event: &Event) -> Result<()> {
+    pub(crate) fn record(&mut self, event: &Event) {
         match event {
-            Event::Finished(_) => return Ok(()),
-            Event::Iteration(iteration) => self.iterations.append(iteration_row(iteration).as_bytes())?,
+            Event::Finished(_) => return,
+            Event::Iteration(iteration) => self.attempt(|it| it.iterations.append(iteration_row(iteration).as_bytes())),
             Event::OptionChanged { key, value, .. } => self.changed_options.set(key, value.clone()),
             _ => {}
         }
-        self.journal.append_event(event)
+        self.attempt(|it| it.journal.append_event(event));
     }
 
-    /// Writes the assignments, ends the journal, and last of all writes the result.
-    pub(crate) fn finish(self, instance: &Instance, outcome: &Outcome) -> Result<RunResult> {
-        write_assignments(&self.folder.file(RunFolder::ASSIGNMENTS), instance, &outcome.open_sites)?;
+    /// Writes the multipliers and the assignments, ends the journal, and last of all writes the
+    /// result. An error tells of a file that is missing or incomplete, as the result's message does.
+    pub(crate) fn finish(mut self, instance: &Instance, outcome: &Outcome) -> Result<RunResult> {
         let result = RunResult::new(&self.spec, instance, outcome);
         if !outcome.multipliers.is_empty() {
-            self.folder.write_multipliers(&Multipliers::new(&result, &outcome.multipliers))?;
+            self.attempt(|it| it.folder.write_multipliers(&Multipliers::new(&result, &outcome.multipliers)));
         }
+        self.attempt(|it| write_assignments(&it.folder.file(RunFolder::ASSIGNMENTS), instance, &outcome.open_sites));
         self.close(outcome, result)
     }
 
@@ -89,10 +93,18 @@ impl Recorder {
     }
 
     fn close(mut self, outcome: &Outcome, result: RunResult) -> Result<RunResult> {
-        self.journal.append_event(&Event::Finished(outcome.clone()))?;
-        let result = RunResult { changed_options: self.changed_options, ..result };
+        self.attempt(|it| it.journal.append_event(&Event::Finished(outcome.clone())));
+        let loss = self.trouble.as_ref().map(|trouble| format!("its other files are incomplete: {trouble}"));
+        let message = result.message.iter().cloned().chain(loss).reduce(|first, second| format!("{first}; {second}"));
+        let result = RunResult { changed_options: self.changed_options, message, ..result };
         self.folder.write_result(&result)?;
-        Ok(result)
+        self.trouble.map_or(Ok(result), Err)
+    }
+
+    fn attempt(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) {
+        if let Err(error) = write(self) {
+            self.trouble.get_or_insert(error);
+        }
     }
 }
 
@@ -108,7 +120,7 @@ pub(crate) fn write_assignments(path: &Path, instance: &Instance, open: &[SiteId
         ]
     });
     let header = ["client", "site", "distance", "weight"].map(str::to_owned);
-    std::fs::write(path, csv_bytes([header].into_iter().chain(rows))).doing("write", path)
+    files::write_output(path, |file| file.write_all(&csv_bytes([header].into_iter().chain(rows))))
 }
 
 /// The text of `iterations.csv` for these iterations.
@@ -148,15 +160,20 @@ fn relay(path: &Path, commands: Sender<Command>) -> Result<Sender<()>> {
 struct Log {
     path: PathBuf,
     file: File,
+    length: u64,
 }
 
 impl Log {
     fn create(path: PathBuf) -> Result<Self> {
-        Ok(Self { file: File::create_new(&path).doing("create", &path)?, path })
+        let file = File::options().append(true).create_new(true).open(&path).doing("create", &path)?;
+        Ok(Self { file, path, length: 0 })
     }
 
+    /// A line that does not fit is taken back, so that it cannot spoil the next.
     fn append(&mut self, line: &[u8]) -> Result<()> {
-        self.file.write_all(line).doing("write", &self.path)
+        self.file.write_all(line).inspect_err(|_| drop(self.file.set_len(self.length))).doing("write", &self.path)?;
+        self.length += line.len() as u64;
+        Ok(())
     }
 
     fn append_event(&mut self, event: &Event) -> Result<()> {

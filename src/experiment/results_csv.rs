@@ -1,6 +1,6 @@
 //! `results.csv`: one row for each run that has ended.
 
-use std::fs::OpenOptions;
+use std::fs::{File, OpenOptions};
 use std::io::Write;
 
 use super::cells::{csv_bytes, csv_number, csv_text};
@@ -98,5 +98,10 @@ pub(super) fn rewrite(output: &OutputFolder) -> Result<Survey> {
 pub(super) fn append(output: &OutputFolder, row: Vec<String>) -> Result<()> {
     let path = output.file(OutputFolder::RESULTS);
     let file = OpenOptions::new().append(true).create(true).open(&path);
-    file.and_then(|mut file| file.write_all(&csv_bytes([row]))).doing("write", &path)
+    let add = |mut file: File| {
+        // Half a row could pass for a whole one.
+        let length = file.metadata()?.len();
+        file.write_all(&csv_bytes([row])).inspect_err(|_| drop(file.set_len(length)))
+    };
+    file.and_then(add).doing("write", &path)
 }

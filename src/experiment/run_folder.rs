@@ -88,6 +88,15 @@ impl RunFolder {
         files::read_json(&self.file(Self::SPEC))?.ok_or_else(missing)
     }
 
+    /// Checks that a new run can be recorded here, and leaves nothing behind.
+    pub(crate) fn check_is_free(&self) -> Result<()> {
+        if [Self::JOURNAL, Self::RESULT].iter().any(|name| self.file(name).exists()) {
+            let path = self.0.display();
+            return Err(Error::Refused(format!("{path} already holds a run: remove it, or choose another folder")));
+        }
+        files::check_folder(&self.0)
+    }
+
     /// Whether it has a result's file, sound or not.
     pub(crate) fn has_result(&self) -> bool {
         self.file(Self::RESULT).exists()
@@ -124,9 +133,5 @@ impl RunFolder {
         let mut line = serde_json::to_vec(command).doing("write", &path)?;
         line.push(b'\n');
         OpenOptions::new().append(true).open(&path).and_then(|mut file| file.write_all(&line)).doing("write", &path)
-    }
-
-    pub(super) fn write_result(&self, result: &RunResult) -> Result<()> {
-        files::write_json(&self.file(Self::RESULT), result)
     }
 }

@@ -59,7 +59,8 @@ struct Ending {
 }
 
 /// Solves `runs` in order, and says whether it was stopped first. Each run that begins ends with
-/// a result in its folder.
+/// a result in its folder. After an error, such as a full disk, no run begins, and those under way
+/// are left to end.
 pub(super) fn supervise(
     runs: &[(RunFolder, RunSpec)],
     capacity: Capacity,
@@ -69,7 +70,7 @@ pub(super) fn supervise(
     let (ending_sender, endings) = crossbeam_channel::unbounded();
     let mut waiting = runs.iter().enumerate().peekable();
     let mut workers: BTreeMap<usize, Worker> = BTreeMap::new();
-    let mut is_stopping = false;
+    let (mut is_stopping, mut health) = (false, Ok(()));
     loop {
         if !is_stopping && should_stop() {
             is_stopping = true;
@@ -78,15 +79,19 @@ pub(super) fn supervise(
         }
         let busy: usize = workers.values().map(|worker| worker.threads).sum();
         let has_room = |spec| workers.len() < capacity.jobs && busy + capacity.threads(spec) <= capacity.cores;
-        if let Some((run, (folder, spec))) = waiting.next_if(|(_, (_, spec))| !is_stopping && has_room(spec)) {
-            workers.insert(run, start(run, folder, spec, capacity.threads(spec), ending_sender.clone())?);
-            report(Progress::Began(spec, folder))?;
+        let may_begin = !is_stopping && health.is_ok();
+        if let Some((run, (folder, spec))) = waiting.next_if(|(_, (_, spec))| may_begin && has_room(spec)) {
+            health = start(run, folder, spec, capacity.threads(spec), ending_sender.clone()).and_then(|worker| {
+                workers.insert(run, worker);
+                report(Progress::Began(spec, folder))
+            });
         } else if workers.is_empty() {
-            return Ok(is_stopping);
+            return health.map(|()| is_stopping);
         } else if let Ok(ending) = endings.recv_timeout(TICK) {
             let (folder, spec) = &runs[ending.run];
             let seconds = workers.remove(&ending.run).map_or(0.0, |worker| worker.began.elapsed().as_secs_f64());
-            report(Progress::Ended(spec, &result_after(&ending, folder, seconds)?))?;
+            let result = result_after(&ending, folder, seconds);
+            health = health.and(result.and_then(|result| report(Progress::Ended(spec, &result))));
         }
     }
 }

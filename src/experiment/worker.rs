@@ -47,7 +47,7 @@ pub(crate) fn solve(folder: &RunFolder, stop: &Receiver<()>) -> Result<RunResult
         select! {
             recv(events) -> event => match event {
                 Ok(event) => {
-                    recorder.record(&event)?;
+                    recorder.record(&event);
                     backstop.observe(event);
                 }
                 Err(_) => events = crossbeam_channel::never(),
@@ -69,7 +69,7 @@ pub(crate) fn solve(folder: &RunFolder, stop: &Receiver<()>) -> Result<RunResult
             break Outcome { peak_mib: memory::resident_mib(), ..backstop.outcome(status, instance.get(), seconds) };
         }
     };
-    events.try_iter().take(events.len()).try_for_each(|event| recorder.record(&event))?;
+    events.try_iter().take(events.len()).for_each(|event| recorder.record(&event));
     match instance.get() {
         Some(instance) => recorder.finish(instance, &outcome),
         None => recorder.abandon(&outcome),

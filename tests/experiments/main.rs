@@ -1,5 +1,6 @@
 //! `pmedian run`, `stop` and `report`, through the real binary.
 
+mod faults;
 mod plans;
 mod references;
 mod reports;

@@ -1,15 +1,15 @@
 //! The files that `solve` writes. They are checked before the work, and written after it.
 
-use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, anyhow, bail};
+use anyhow::{Context, anyhow};
 
 use super::answer::Answer;
 use super::args::OutputArgs;
 use super::geojson;
-use crate::experiment::{csv_bytes, csv_number, write_assignments};
+use crate::cli::sink::Taken;
+use crate::experiment::{RunFolder, create_folder, csv_bytes, csv_number, write_assignments, write_output};
 use crate::instance::Instance;
 use crate::instance::formats::{InputSpec, Loaded, Map};
 
@@ -31,23 +31,16 @@ impl<'a> Destinations<'a> {
 
         let for_each_p = [&output.assignments, &output.geojson].into_iter().flatten();
         let files = for_each_p.flat_map(|path| counts.iter().map(|&p| destinations.file(path, p)));
-        let mut taken: Vec<_> = [&input.path, &input.sites, &input.weights]
-            .into_iter()
-            .flatten()
-            .filter_map(|path| path.canonicalize().ok())
-            .collect();
+        for folder in counts.iter().filter_map(|&p| destinations.folder(p)) {
+            RunFolder::new(folder).check_is_free()?;
+        }
+        let mut taken = Taken::by(input);
         for path in files.chain(output.curve.clone()).collect::<Vec<_>>() {
             // A run's folder is made for it, and may take the other files too.
             if let Some(folder) = output.folder.as_deref().filter(|&folder| path.parent() == Some(folder)) {
-                crate::experiment::create_folder(folder)?;
+                create_folder(folder)?;
             }
-            let Some(real) = probe(&path).with_context(|| format!("cannot write {}", path.display()))? else {
-                continue;
-            };
-            if taken.contains(&real) {
-                bail!("{} is an input or another output, and would be overwritten", path.display());
-            }
-            taken.push(real);
+            taken.claim(&path)?;
         }
         Ok(destinations)
     }
@@ -82,13 +75,10 @@ impl<'a> Destinations<'a> {
             write_assignments(&path, instance, &answer.open)?;
         }
         if let (Some(path), Some(map)) = (for_this_p(&self.output.geojson), &self.map) {
-            let write = |mut out: BufWriter<File>| {
+            write_output(&path, |file| {
+                let mut out = BufWriter::new(file);
                 geojson::write(&mut out, instance, map, &answer.open).and_then(|()| out.flush())
-            };
-            File::create(&path)
-                .map(BufWriter::new)
-                .and_then(write)
-                .with_context(|| format!("cannot write {}", path.display()))?;
+            })?;
         }
         answer.unrecorded.clone().map_or(Ok(()), |cause| Err(anyhow!(cause)))
     }
@@ -108,20 +98,6 @@ impl<'a> Destinations<'a> {
             [result.p.to_string(), result.status.to_string()].into_iter().chain(numbers.map(csv_number)).collect()
         });
         let rows = std::iter::once(CURVE_COLUMNS.map(str::to_owned).to_vec()).chain(rows);
-        fs::write(path, csv_bytes(rows)).with_context(|| format!("cannot write {}", path.display()))
-    }
-}
-
-/// Checks that `path` can be written, leaving it as it was. Gives its real path, unless it is a
-/// device or a pipe.
-fn probe(path: &Path) -> std::io::Result<Option<PathBuf>> {
-    match fs::metadata(path) {
-        Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Ok(None),
-        Ok(_) => File::options().append(true).open(path).and_then(|_| path.canonicalize()).map(Some),
-        Err(_) => {
-            File::create_new(path)?;
-            let real = path.canonicalize();
-            fs::remove_file(path).and(real).map(Some)
-        }
+        Ok(write_output(path, |file| file.write_all(&csv_bytes(rows)))?)
     }
 }

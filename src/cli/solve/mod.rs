@@ -48,7 +48,15 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     let (mut answers, mut saved) = (Vec::new(), Ok(()));
     for &p in &counts {
         let spec = RunSpec::single(&loaded, input.clone(), p, &options);
-        let answer = session.solve(spec, destinations.folder(p), link.take().unwrap_or_default())?;
+        let answer = match session.solve(spec, destinations.folder(p), link.take().unwrap_or_default()) {
+            Ok(answer) => answer,
+            Err(failure) if answers.is_empty() => return Err(failure),
+            // The answers so far are still printed.
+            Err(failure) => {
+                saved = saved.and(Err(failure.error));
+                break;
+            }
+        };
         saved = saved.and(destinations.save(&loaded.instance, &answer));
         answers.push(answer);
         if session.is_interrupted() || answers.last().is_some_and(|answer| answer.result.status == Status::Interrupted)

@@ -86,8 +86,7 @@ impl<'a> Session<'a> {
         })?;
         let outcome = outcome.map_err(Failure::usage)?;
 
-        let recorded =
-            recorder.and_then(|recorder| recorder.map(|recorder| recorder.finish(self.instance, &outcome)).transpose());
+        let recorded = recorder.map(|recorder| recorder.finish(self.instance, &outcome)).transpose();
         let unrecorded = recorded.as_ref().err().map(ToString::to_string);
         let result = recorded.ok().flatten().unwrap_or_else(|| RunResult::new(&spec, self.instance, &outcome));
         let overall = Load::overall(self.instance, &outcome.open_sites);
@@ -95,22 +94,13 @@ impl<'a> Session<'a> {
     }
 }
 
-/// Records and shows each event to the last. A folder that can take no more does not stop the solve.
-fn listen(
-    events: &Receiver<Event>,
-    recorder: Option<Recorder>,
-    mut show: impl FnMut(Event),
-) -> crate::experiment::Result<Option<Recorder>> {
-    let mut recording = Ok(recorder);
+/// Records and shows each event to the last.
+fn listen(events: &Receiver<Event>, mut recorder: Option<Recorder>, mut show: impl FnMut(Event)) -> Option<Recorder> {
     for event in events {
-        if let Ok(Some(recorder)) = &mut recording
-            && let Err(error) = recorder.record(&event)
-        {
-            recording = Err(error);
-        }
+        recorder.iter_mut().for_each(|recorder| recorder.record(&event));
         show(event);
     }
-    recording
+    recorder
 }
 
 fn joined<T>(thread: thread::ScopedJoinHandle<T>) -> T {
