@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::definition::{Entry, MAX_RUNS};
 use super::files::FORMAT_VERSION;
-use super::{Diagnostic, Experiment, RunSpec, Settings};
+use super::{Diagnostic, Experiment, RunSpec, Settings, Starts};
 use crate::instance::formats::{self, InputSpec, locate};
 use crate::solver::Options;
 
@@ -98,6 +98,10 @@ impl Plan {
             if runs.len() + inputs.len() * entry.ps.len().max(1) * configurations.len() > MAX_RUNS {
                 return Err(experiment.fault(&entry.source, format!("this takes the plan past {MAX_RUNS} runs")));
             }
+            let open = |(path, span): &(PathBuf, _)| {
+                Starts::open(&experiment.folder().join(path)).map_err(|error| experiment.fault(span, error))
+            };
+            let starts = entry.start.as_ref().map(open).transpose()?;
             for input in inputs {
                 let loaded = formats::read(&input).map_err(|error| experiment.fault(&entry.source, error))?;
                 warnings.extend(loaded.notes.iter().filter(|note| note.is_warning).map(|note| note.text.clone()));
@@ -110,7 +114,11 @@ impl Plan {
                 }
                 for (p, span) in entry.ps.iter().chain(&own_p) {
                     loaded.instance.check_p(*p).map_err(|error| experiment.fault(span, format!("{name}: {error}")))?;
-                    let problem = RunSpec { p: *p, ..problem.clone() };
+                    let mut problem = RunSpec { p: *p, ..problem.clone() };
+                    if let (Some(starts), Some((_, span))) = (&starts, &entry.start) {
+                        let start = starts.choose(&problem, &loaded.instance);
+                        problem.start = start.map_err(|error| experiment.fault(span, error))?;
+                    }
                     let specs = configurations.iter().map(|configuration| RunSpec {
                         swept: configuration.swept.clone(),
                         ..problem.varied(&configuration.variant, &configuration.options)

@@ -16,7 +16,7 @@ const WORTH_SYNC_SECONDS: f64 = 1.0;
 
 impl RunFolder {
     pub(super) fn reserve_result(&self, spec: &RunSpec) -> Result<()> {
-        let bytes = FIXED_BYTES + BYTES_PER_SITE * (spec.p + spec.input.open.len());
+        let bytes = FIXED_BYTES + BYTES_PER_SITE * (spec.p + spec.start.len() + spec.input.open.len());
         let written = fs::write(self.reserve(), vec![b' '; bytes]);
         written.inspect_err(|_| drop(fs::remove_file(self.reserve()))).doing("write to", self.path())
     }

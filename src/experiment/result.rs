@@ -49,6 +49,9 @@ pub(crate) struct RunResult {
     pub(crate) changed_options: Settings,
     pub(crate) input: InputSpec,
     pub(crate) fingerprint: String,
+    /// The sites that it was given to start from.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) start_sites: Vec<String>,
     pub(crate) versions: Versions,
     pub(crate) host: Host,
     /// When it ended, in seconds since 1970.
@@ -134,6 +137,7 @@ impl RunResult {
             changed_options: Settings::default(),
             input: spec.input.clone(),
             fingerprint: spec.fingerprint.clone(),
+            start_sites: spec.start.clone(),
             versions: Versions { pmedian: env!("CARGO_PKG_VERSION").to_owned(), highs: lp::version() },
             host: Host {
                 name: host::name().to_owned(),

@@ -30,6 +30,9 @@ pub(crate) struct RunSpec {
     pub(crate) options: Settings,
     pub(crate) input: InputSpec,
     pub(crate) fingerprint: String,
+    /// The ids of the sites that it starts from.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) start: Vec<String>,
 }
 
 impl RunSpec {
@@ -48,6 +51,7 @@ impl RunSpec {
             options: Settings::default(),
             input,
             fingerprint: loaded.fingerprint.clone(),
+            start: Vec::new(),
         };
         spec.varied(DEFAULT_VARIANT, options)
     }
@@ -57,6 +61,7 @@ impl RunSpec {
         let (variant, options) = (variant.to_owned(), Settings::from(options));
         let mut sorted: Vec<String> = options.iter().map(|(key, value)| format!("{key}={value}")).collect();
         sorted.sort_unstable();
+        sorted.extend(self.start.iter().map(|site| format!("start={site}")));
         let decisive = serde_json::json!([self.instance, self.problem(), variant, sorted]).to_string();
         let hash: String = Sha256::digest(decisive)[..6].iter().map(|byte| format!("{byte:02x}")).collect();
         let named = if variant == DEFAULT_VARIANT { String::new() } else { format!("-{}", slug(&variant)) };

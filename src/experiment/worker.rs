@@ -76,8 +76,9 @@ pub(crate) fn solve(folder: &RunFolder, stop: &Receiver<()>) -> Result<RunResult
     }
 }
 
-fn read_and_solve(spec: &RunSpec, slot: &OnceLock<Instance>, link: Link) -> Result<Outcome, String> {
+fn read_and_solve(spec: &RunSpec, slot: &OnceLock<Instance>, mut link: Link) -> Result<Outcome, String> {
     let options = spec.options.to_options().map_err(|error| error.to_string())?;
     let instance = spec.load_instance().map_err(|error| error.to_string())?;
+    link.start = spec.start_sites(&instance).map_err(|error| error.to_string())?;
     solver::solve(slot.get_or_init(|| instance), spec.p, &options, link).map_err(|error| error.to_string())
 }

@@ -152,12 +152,14 @@ fn sigterm_saves_a_lone_solve_as_a_result_that_verifies() {
 }
 
 #[test]
-fn a_killed_solve_with_a_torn_journal_is_shown_as_dead() {
+fn a_killed_solve_with_a_torn_journal_is_shown_as_dead_and_can_be_continued() {
     let lab = Lab::new("");
     drop(endless_solve(&lab));
     lab.write("run/events.jsonl", lab.read("run/events.jsonl") + "{\"event\":\"sites\",\"op");
     lab.pmedian(&["watch", "run"]).exits(0).says("dead");
     lab.pmedian(&["verify", "run"]).exits(2).says("holds no result");
+    lab.pmedian(&["solve", "hard.csv", "-p", "10", "--start", "run", "--time-limit", "0", "--output", "more"]).exits(0);
+    assert_eq!(result(&lab.path("more"))["start_sites"].as_array().unwrap().len(), 10);
 }
 
 #[test]

@@ -6,3 +6,4 @@ mod support;
 
 mod certificates;
 mod rejections;
+mod starts;

@@ -16,6 +16,7 @@ Examples:
   pmedian solve customers.csv --sites depots.csv -p 4 --open Leeds --max-distance 80
   pmedian solve times.csv --weights demand.csv -p 6 --assignments who-goes-where.csv
   pmedian solve routes.csv --column client=tract --column site=store -p 4
+  pmedian solve big.tsp -p 500 --start monday --output tuesday     go on from an earlier run
   pmedian solve rl1304.tsp -p 100 --preset paper --set phase1.rounding=off --json";
 
 #[derive(Debug, clap::Args)]
@@ -28,6 +29,9 @@ pub(in crate::cli) struct Args {
     /// [default: the file's own]
     #[arg(short, value_name = "N", allow_negative_numbers = true)]
     pub(super) p: Option<Counts>,
+    /// Start from a stored solution: a result.json, or the folder of a run or an experiment
+    #[arg(long, value_name = "FILE")]
+    pub(super) start: Option<PathBuf>,
     #[command(flatten, next_help_heading = "Input")]
     pub(super) input: InputArgs,
     #[command(flatten, next_help_heading = "Method")]

@@ -18,7 +18,7 @@ pub(super) use args::{Args, InputArgs};
 
 use super::console;
 use super::exit::{Exit, Failure};
-use crate::experiment::{RunSpec, create_folder};
+use crate::experiment::{RunSpec, Starts, create_folder};
 use crate::instance::formats::{self, InputSpec, Loaded, STDIN};
 use crate::solver::{Link, Status};
 use answer::Answer;
@@ -27,11 +27,12 @@ use destinations::Destinations;
 use session::Session;
 
 pub(super) fn run(args: Args) -> Result<Exit, Failure> {
-    let Args { file, p, input, method, output } = args;
+    let Args { file, p, start, input, method, output } = args;
     // Reading counts toward the first solve's time.
     let mut link = Some(Link::default());
     let options = method.options().map_err(Failure::usage)?;
     let mut input = input.spec(file).resolve(Path::new(".")).map_err(Failure::usage)?;
+    let starts = start.as_deref().map(Starts::open).transpose().map_err(Failure::usage)?;
     let loaded = read(&mut input, &output).map_err(Failure::usage)?;
     if output.dry_run {
         p.iter().flat_map(Counts::ends).try_for_each(|p| loaded.instance.check_p(p)).map_err(Failure::usage)?;
@@ -42,12 +43,15 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     if output.tui && counts.len() > 1 {
         return Err(Failure::usage(anyhow!("`--tui` shows one solve; an experiment shows several p in the workbench")));
     }
+    let spec_at = |p| RunSpec::single(&loaded, input.clone(), p, &options);
+    let start_at = |&p| starts.as_ref().map_or(Ok(Vec::new()), |starts| starts.choose(&spec_at(p), &loaded.instance));
+    let starts = counts.iter().map(start_at).collect::<Result<Vec<_>, _>>()?;
     let destinations = Destinations::new(&output, &input, &loaded, &counts).map_err(Failure::usage)?;
 
     let session = Session::new(&loaded.instance, &options, &output, counts.len() > 1)?;
     let (mut answers, mut saved) = (Vec::new(), Ok(()));
-    for &p in &counts {
-        let spec = RunSpec::single(&loaded, input.clone(), p, &options);
+    for (&p, start) in counts.iter().zip(starts) {
+        let spec = RunSpec { start, ..spec_at(p) };
         let answer = match session.solve(spec, destinations.folder(p), link.take().unwrap_or_default()) {
             Ok(answer) => answer,
             Err(failure) if answers.is_empty() => return Err(failure),

@@ -52,6 +52,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn solve(&self, spec: RunSpec, folder: Option<PathBuf>, mut link: Link) -> Result<Answer, Failure> {
+        link.start = spec.start_sites(self.instance)?;
         let create = |folder| Recorder::create(RunFolder::new(folder), &spec, self.commands.0.clone());
         let recorder = folder.map(create).transpose().map_err(Failure::usage)?;
         let (sender, events) = crossbeam_channel::unbounded();

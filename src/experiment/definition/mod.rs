@@ -48,6 +48,8 @@ pub(super) struct Entry {
     pub(super) name: Option<String>,
     /// Empty where the file gives p.
     pub(super) ps: Vec<(usize, Span)>,
+    /// Where the solutions to start from are stored.
+    pub(super) start: Option<(PathBuf, Span)>,
     /// The variants that it is run with; all, if `None`.
     variants: Option<Vec<String>>,
     solver: Settings,

@@ -14,7 +14,7 @@ use crate::experiment::slurm::Resources;
 use crate::instance::formats::InputSpec;
 
 /// The keys of an instance that do not say how to read it.
-const ENTRY_KEYS: [&str; 4] = ["name", "p", "variants", "solver"];
+const ENTRY_KEYS: [&str; 5] = ["start", "name", "p", "variants", "solver"];
 
 pub(super) fn experiment(path: &Path, text: &str) -> Result<Experiment> {
     let document = Spanned::new(0..0, DeValue::Table(parse(text)?));
@@ -139,6 +139,7 @@ fn entry(node: &Node, keys: &[&str], variants: &[Variant], varied: &[&str]) -> R
         source: source.span(),
         name: table.read("name", Node::name)?,
         ps: table.read("p", |p| p.wholes(1))?.unwrap_or_default(),
+        start: table.read("start", |node| Ok((node.text()?.into(), node.span())))?,
         variants: table.read("variants", |list| list.items()?.into_iter().map(variant).collect())?,
         solver: own_solver(&table, varied)?,
     })

@@ -32,6 +32,7 @@ pub(in crate::tui) fn spec() -> RunSpec {
         options: (&Options::default()).into(),
         input: InputSpec::file("sample.tsp"),
         fingerprint: "0".to_owned(),
+        start: Vec::new(),
     }
 }
 
