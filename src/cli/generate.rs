@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::exit::{Exit, Failure};
 use super::sink;
+use crate::instance::formats::check_room;
 use crate::instance::generate::{Generator, Kind};
 
 const EXAMPLES: &str = "\
@@ -34,6 +35,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     let generator = Generator::new(args.kind, args.n, args.seed);
     generator.check().map_err(Failure::usage)?;
+    check_room(generator.name(), generator.bytes()).map_err(Failure::usage)?;
     sink::write(args.output.as_deref(), |out| generator.write(out))?;
     Ok(Exit::Success)
 }

@@ -5,8 +5,10 @@ mod overrides;
 mod read;
 mod schema;
 
+use std::collections::HashSet;
 use std::fmt::Display;
-use std::fs;
+use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub(crate) use schema::schema;
@@ -21,7 +23,9 @@ use overrides::Axis;
 /// The variant of an experiment that names none.
 pub(super) const DEFAULT_VARIANT: &str = "default";
 /// The most runs in a plan.
-pub(super) const MAX_RUNS: usize = 1_000_000;
+pub(super) const MAX_RUNS: usize = 100_000;
+/// The largest file.
+const MAX_BYTES: u64 = 4 << 20;
 
 /// An experiment whose every key and value is valid. Its instances may not exist.
 #[derive(Clone, Debug)]
@@ -51,7 +55,7 @@ pub(super) struct Entry {
     /// Where the solutions to start from are stored.
     pub(super) start: Option<(PathBuf, Span)>,
     /// The variants that it is run with; all, if `None`.
-    variants: Option<Vec<String>>,
+    variants: Option<HashSet<String>>,
     solver: Settings,
 }
 
@@ -75,7 +79,11 @@ impl Experiment {
     pub(crate) fn load(path: &Path) -> Result<Self, Diagnostic> {
         let unreadable =
             |cause: &dyn Display| Diagnostic::whole(format_args!("cannot read {}: {cause}", path.display()));
-        let bytes = fs::read(path).map_err(|error| unreadable(&error))?;
+        let mut bytes = Vec::new();
+        let size = File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+        if size.map_err(|error| unreadable(&error))? as u64 > MAX_BYTES {
+            return Err(unreadable(&format_args!("an experiment's file holds at most {} MiB", MAX_BYTES >> 20)));
+        }
         let decoded = formats::text::decode(bytes, None).map_err(|cause| unreadable(&cause))?;
         Self::parse(path, &decoded.text)
     }

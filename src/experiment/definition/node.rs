@@ -140,10 +140,20 @@ impl<'a> Node<'a> {
                 None => return Err(item.expected("whole numbers, or ranges such as { from = 10, to = 50, step = 10 }")),
             };
             wholes.extend(numbers.into_iter().map(|number| (number, item.span())));
+            item.check_count(wholes.len())?;
         }
         let mut seen = std::collections::HashSet::new();
         wholes.retain(|&(number, _)| seen.insert(number));
         Ok(wholes)
+    }
+
+    /// Refuses the item that takes its list to `count` values, if that is more than a plan holds.
+    pub(super) fn check_count(&self, count: usize) -> Result<()> {
+        if count > MAX_RUNS {
+            Err(self.fault(format_args!("this takes the list past {MAX_RUNS} values")))
+        } else {
+            Ok(())
+        }
     }
 
     /// The numbers of `{ from, to, step }`, both ends included.

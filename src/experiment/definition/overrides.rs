@@ -35,6 +35,7 @@ pub(super) fn read_sweep(table: &Node) -> Result<Vec<Axis>> {
             let whole = |number| Value::Integer(number as i64);
             let given =
                 if item.is_table() { item.range(0)?.into_iter().map(whole).collect() } else { vec![scalar(&item)?] };
+            item.check_count(values.len() + given.len())?;
             for value in given {
                 values.push(checked(&item, value)?);
             }

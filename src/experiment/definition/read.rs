@@ -1,11 +1,12 @@
 //! The tables of an experiment's file, one function each.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::node::{Fault, Node, Result, Table};
+use super::node::{Fault, Node, Result, Span, Table};
 use super::overrides::{Axis, read_solver, read_sweep};
 use super::{DEFAULT_VARIANT, Entry, Experiment, MAX_RUNS, Variant, schema};
 use crate::experiment::Settings;
@@ -13,6 +14,8 @@ use crate::experiment::files::FORMAT_VERSION;
 use crate::experiment::slurm::Resources;
 use crate::instance::formats::InputSpec;
 
+/// The flags of `sbatch` that would change what is submitted, or how it is found again.
+const OWN_FLAGS: [&str; 5] = ["--array", "--job-name", "--test-only", "--wait", "--wrap"];
 /// The keys of an instance that do not say how to read it.
 const ENTRY_KEYS: [&str; 5] = ["start", "name", "p", "variants", "solver"];
 
@@ -44,17 +47,24 @@ pub(super) fn experiment(path: &Path, text: &str) -> Result<Experiment> {
     let variants = top.read("variants", |list| variants(list, &varied))?;
     let variants =
         variants.unwrap_or_else(|| vec![Variant { name: DEFAULT_VARIANT.into(), solver: Settings::default() }]);
-    check_size(&top, &sweep, variants.len() * seeds.len().max(1))?;
+    let per_variant = check_size(&top, &sweep, variants.len() * seeds.len().max(1))? / variants.len();
 
     let no_instances = || Fault::new(0..0, "an experiment needs an [[instances]] table, with a `path` and a `p`");
     let entries = top.get("instances").ok_or_else(no_instances)?.items()?;
     let entry_keys = keys("/properties/instances/items");
+    let mut runs = 0;
+    let counted = |node| {
+        let entry = entry(node, &entry_keys, &variants, &varied)?;
+        runs += entry.ps.len().max(1) * entry.variants.as_ref().map_or(variants.len(), HashSet::len) * per_variant;
+        if runs > MAX_RUNS { Err(too_many(entry.source)) } else { Ok(entry) }
+    };
+    let entries = entries.iter().map(counted).collect::<Result<_>>()?;
     let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     Ok(Experiment {
         path: path.to_owned(),
         name: top.read("name", Node::name)?.unwrap_or_else(stem),
         description: top.read("description", Node::text)?.unwrap_or_default(),
-        entries: entries.iter().map(|node| entry(node, &entry_keys, &variants, &varied)).collect::<Result<_>>()?,
+        entries,
         slurm: top.read("slurm", |node| resources(&node.table(&keys("/properties/slurm"))?))?.unwrap_or_default(),
         text: text.to_owned(),
         reference: top.read("reference", |node| Ok((node.text()?.into(), node.span())))?,
@@ -78,24 +88,27 @@ fn parse(text: &str) -> Result<DeTable<'_>> {
     })
 }
 
-/// Refuses a sweep too large to list, when each of its points is run `repeats` times.
-fn check_size(top: &Table, sweep: &[Axis], repeats: usize) -> Result<()> {
-    let too_many = |span| Fault::new(span, format_args!("this takes the plan past {MAX_RUNS} runs"));
+fn too_many(span: Span) -> Fault {
+    Fault::new(span, format_args!("this takes the plan past {MAX_RUNS} runs"))
+}
+
+/// The runs of a sweep whose every point is run `repeats` times, unless they are too many to list.
+fn check_size(top: &Table, sweep: &[Axis], repeats: usize) -> Result<usize> {
     if repeats > MAX_RUNS {
-        return Err(too_many(top.get("seeds").map_or(0..0, Node::span)));
+        return Err(too_many(top.get("seeds").or(top.get("variants")).map_or(0..0, Node::span)));
     }
     let grow = |size: usize, axis: &Axis| {
         size.checked_mul(axis.values.len()).filter(|&size| size <= MAX_RUNS).ok_or_else(|| too_many(axis.span.clone()))
     };
-    sweep.iter().try_fold(repeats, grow).map(drop)
+    sweep.iter().try_fold(repeats, grow)
 }
 
 fn variants(list: &Node, varied: &[&str]) -> Result<Vec<Variant>> {
-    let mut variants: Vec<Variant> = Vec::new();
+    let (mut variants, mut names) = (Vec::new(), HashSet::new());
     for node in list.items()? {
         let table = node.table(&["name", "solver"])?;
         let name = table.require("name")?.name()?;
-        if variants.iter().any(|variant| variant.name == name) {
+        if !names.insert(name.clone()) {
             return Err(table.require("name")?.fault(format_args!("two variants are named `{name}`")));
         }
         variants.push(Variant { name, solver: own_solver(&table, varied)? });
@@ -152,10 +165,16 @@ fn resources(table: &Table) -> Result<Resources> {
         let given = keys.iter().filter_map(|&(key, flag)| Some((table.get(key)?, flag)));
         given.map(|(node, flag)| Ok(format!("--{flag}={}", amount(node)?))).collect()
     };
-    let argument = |node: Node| match node.name()? {
-        flag if flag.starts_with("--") => Ok(flag),
-        _ => Err(node.expected("whole flags of sbatch, such as \"--mail-type=END\"")),
-    };
+    let argument =
+        |node: Node| match node.name()? {
+            flag if flag.starts_with("--cluster=") || flag.starts_with("--clusters") => Err(node
+                .fault("jobs sent to another cluster this way could not be found again: set SLURM_CLUSTERS instead")),
+            flag if OWN_FLAGS.contains(&flag.split('=').next().unwrap_or_default()) => {
+                Err(node.fault("pmedian decides this flag of sbatch itself"))
+            }
+            flag if flag.starts_with("--") => Ok(flag),
+            _ => Err(node.expected("whole flags of sbatch, such as \"--mail-type=END\"")),
+        };
     let mut placement = flags(&[("partition", "partition"), ("account", "account"), ("qos", "qos")])?;
     let extra = table.read("args", |list| list.items()?.into_iter().map(argument).collect::<Result<Vec<_>>>())?;
     placement.extend(extra.unwrap_or_default());

@@ -5,6 +5,7 @@ use serde_json::{Deserializer, Value};
 use super::Decimal;
 use super::draft::Space;
 use super::ids::IdIndex;
+use super::limits::check_cells;
 use super::message::{InputError, Result};
 use super::table::{Grid, Origin};
 
@@ -41,6 +42,7 @@ pub(super) fn read(text: &str) -> Result<Grid> {
     let mut keys = IdIndex::default();
     features.iter().flat_map(|feature| properties(feature)).for_each(|key| _ = keys.add(&key));
     let keys = keys.into_ids();
+    check_cells(features.len(), keys.len())?;
     let has_own_id =
         !keys.iter().any(|key| key.eq_ignore_ascii_case("id")) && features.iter().any(|f| !f["id"].is_null());
 

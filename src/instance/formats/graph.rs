@@ -2,9 +2,11 @@
 
 use super::Decimal;
 use super::draft::Draft;
+use super::limits::check_room;
 use super::lines::{Line, finish, lines, truncated, whole};
 use super::message::{InputError, Result, counted};
 use super::number::{Numbers, Quantity};
+use crate::instance::problem::MAX_GRAPH_NODES;
 use crate::instance::{Edge, Instance};
 
 /// The search for the counts ends here, or telling the format would read all of a large table.
@@ -22,8 +24,12 @@ pub(super) struct Graph {
 impl Graph {
     /// Begins a graph from the counts on its first line. A `p` of 0 is no `p`.
     pub fn new(line: Line, [nodes, edges, p]: [&str; 3], decimal: Option<Decimal>) -> Result<Self> {
+        let nodes = line.whole(nodes, "the number of nodes")?;
+        if nodes > MAX_GRAPH_NODES {
+            return Err(line.error(format!("{nodes} graph nodes are more than the limit of {MAX_GRAPH_NODES}")));
+        }
         Ok(Self {
-            nodes: line.whole(nodes, "the number of nodes")?,
+            nodes,
             promised: line.whole(edges, "the number of edges")?,
             p: Some(line.whole(p, "p")?).filter(|&p| p > 0),
             ends: Vec::new(),
@@ -46,6 +52,7 @@ impl Graph {
             return Err(truncated(text, self.ends.len(), self.promised, "edges"));
         }
         let costs = finish(self.costs)?;
+        check_room(format_args!("the distances between {} nodes", self.nodes), size_of::<f64>() * self.nodes.pow(2))?;
         let edges: Vec<_> = self.ends.iter().zip(costs).map(|(&(from, to), cost)| Edge { from, to, cost }).collect();
         let layout = format!("{format} graph of {}", counted(edges.len(), "edge"));
         Ok(Draft { p: self.p, ..Draft::given(Instance::from_graph(self.nodes, &edges)?, layout) })

@@ -13,6 +13,7 @@ mod draft;
 mod geojson;
 mod graph;
 mod ids;
+mod limits;
 mod lines;
 pub(crate) mod locate;
 mod message;
@@ -29,6 +30,7 @@ mod workbook;
 use std::path::Path;
 
 pub(crate) use draft::Map;
+pub(crate) use limits::check_room;
 pub use message::{InputError, Note};
 pub(crate) use message::{counted, printable, quoted, some_of};
 pub(crate) use number::{Spelling, spelling};
@@ -129,6 +131,8 @@ impl Reading<'_> {
             }),
             (None, Some(generator)) => {
                 self.fingerprint.add(generator.name().as_bytes());
+                generator.check()?;
+                check_room(generator.name(), generator.bytes())?;
                 let draft = match generator.generate()? {
                     Generated::Points(points) => Draft::points(points, Space::TsplibEuclidean, "generated".to_owned()),
                     Generated::Costs(instance) => Draft::given(*instance, "generated".to_owned()),

@@ -9,6 +9,9 @@ use super::message::{InputError, Notes, Result, quoted};
 use super::number::{Numbers, Quantity, is_number};
 use crate::instance::{ClientId, Instance, InstanceError, Point, SiteId};
 
+/// A `.pmm` file may promise this many more sites than it has costs.
+const MOST_IDLE_SITES: usize = 1_000_000;
+
 /// The lines, each with its first word in lower case if that is one letter.
 pub(super) fn tagged(text: &str) -> impl Iterator<Item = (Option<u8>, Line<'_>)> {
     lines(text).map(|line| match line.words().next().map(str::as_bytes) {
@@ -62,7 +65,7 @@ pub(super) fn read_pmm(text: &str, decimal: Option<Decimal>, notes: &mut Notes) 
         lines.push(line.number);
         line.push(cost, &mut costs)?;
     }
-    if ends.len() < n {
+    if ends.len() < n || ends.len() + MOST_IDLE_SITES < m {
         return Err(truncated(text, ends.len(), n.saturating_mul(m), "costs"));
     }
     let costs = finish(costs)?;

@@ -5,17 +5,16 @@ use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 use std::thread;
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
+use super::limits::{MAX_BYTES, check_room, most_unpacked, read_within, unpacks_too_far};
 use super::message::{InputError, Result};
 use super::spec::STDIN;
 use super::{InputSpec, Loaded};
 use crate::instance::costs::Costs;
 use crate::instance::{ClientId, SiteId};
 
-/// A file, once unpacked, must be smaller than this.
-const MAX_BYTES: u64 = 8 << 30;
 const LARGE_BYTES: u64 = 1 << 20;
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -55,9 +54,15 @@ fn display_name(path: &Path) -> String {
 
 fn unpack(packed: &[u8]) -> std::result::Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
-    match MultiGzDecoder::new(packed).take(MAX_BYTES).read_to_end(&mut bytes) {
-        Ok(size) if size as u64 == MAX_BYTES => Err(format!("it unpacks to {} GiB or more", MAX_BYTES >> 30)),
-        Ok(_) => Ok(bytes),
+    // Growth is judged on what has been unpacked so far, so a large bomb is caught as soon as a small one.
+    let is_too_much =
+        |decoder: &MultiGzDecoder<&[u8]>, size| size > most_unpacked(packed.len() - decoder.get_ref().len());
+    match read_within(&mut MultiGzDecoder::new(packed), &mut bytes, is_too_much) {
+        Ok(true) => Ok(bytes),
+        Ok(false) => Err(unpacks_too_far("if it is sound, unpack it first")),
+        Err(error) if error.kind() == ErrorKind::OutOfMemory => {
+            Err("it unpacks to more than fits in memory".to_owned())
+        }
         Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err("the gzip file is truncated".to_owned()),
         Err(error) => Err(format!("the gzip file is damaged: {error}")),
     }
@@ -75,9 +80,11 @@ impl Fingerprint {
 
     /// Reads and adds a file of about `size` bytes. A large one is hashed while it is being read.
     fn read_all(&mut self, mut file: impl Read, size: u64) -> io::Result<Vec<u8>> {
+        let too_large = || io::Error::other(format!("it holds {} GiB or more", MAX_BYTES >> 30));
         if size >= MAX_BYTES {
-            return Err(io::Error::other(format!("it holds {} GiB or more", MAX_BYTES >> 30)));
+            return Err(too_large());
         }
+        check_room("reading it", size as usize).map_err(io::Error::other)?;
         let mut bytes = vec![0; if size < LARGE_BYTES { 0 } else { size as usize }];
         let hashed = bytes.len();
         if hashed > 0 {
@@ -90,7 +97,9 @@ impl Fingerprint {
                 })
             })?;
         }
-        file.read_to_end(&mut bytes)?;
+        if !read_within(&mut file, &mut bytes, |_, size| size >= MAX_BYTES)? {
+            return Err(too_large());
+        }
         self.0.update(&bytes[hashed..]);
         self.0.update((bytes.len() as u64).to_le_bytes());
         Ok(bytes)

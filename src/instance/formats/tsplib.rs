@@ -60,6 +60,9 @@ pub(super) fn read(text: &str, decimal: Option<Decimal>, notes: &mut Notes) -> R
     if contents.header.contains_key("CAPACITY") {
         notes.warn("capacities are not modelled, so CAPACITY is ignored");
     }
+    if contents.header.contains_key("EDGE_DATA_SECTION") {
+        notes.warn("EDGE_DATA_SECTION is ignored, so every pair of nodes is allowed");
+    }
     let layout = format!("TSPLIB {kind}");
     let mut draft = match space {
         Some(space) => {

@@ -1,9 +1,10 @@
 //! Workbooks: one sheet, as a table.
 
-use std::io::Cursor;
+use std::io::{self, Cursor, Read};
 
-use calamine::{Data, Range, Reader, SheetType, SheetVisible, open_workbook_auto_from_rs};
+use calamine::{Cell, Data, DataRef, Range, Reader, SheetType, SheetVisible, Sheets, open_workbook_auto_from_rs};
 
+use super::limits::{check_cells, check_room, most_unpacked, unpacks_too_far};
 use super::message::{InputError, Notes, Result, quoted, some_of};
 use super::number::{Spelling, is_number, spelling};
 use super::table::{Grid, Origin};
@@ -19,6 +20,7 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 
 /// The sheet that `flag` chose, or else the only one that holds a table.
 pub(super) fn read(bytes: &[u8], wanted: Option<&Name>, flag: &str, notes: &mut Notes) -> Result<Grid> {
+    check_growth(bytes)?;
     let mut book = open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| {
         InputError::new(
             "this is no workbook that can be read: is it truncated, encrypted, or an archive of other files?",
@@ -28,7 +30,8 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&Name>, flag: &str, notes: &mut 
         book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).cloned().collect();
     let names = || some_of(sheets.iter().map(|sheet| &sheet.name));
     let mut load = |name: &str| {
-        let cells = book.worksheet_range(name).map_err(|error| InputError::at(format_args!("sheet {name}"), error))?;
+        let cells =
+            cells(&mut book, name).map_err(|error| InputError::at(format_args!("sheet {name}"), error.cause))?;
         Ok::<_, InputError>((grid(name, &cells), holds_table(&cells)))
     };
 
@@ -58,6 +61,37 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&Name>, flag: &str, notes: &mut 
         notes.note(format!("of the sheets {}, {} is read; `{flag}` chooses another", names(), quoted(name)));
     }
     Ok(grid)
+}
+
+/// Unpacks a zip archive without keeping it, since the sizes that it states may be false. Any other
+/// fault in it is left for its reader to name.
+fn check_growth(bytes: &[u8]) -> Result<()> {
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Ok(()) };
+    let mut room = most_unpacked(bytes.len()) + 1;
+    for index in 0..archive.len() {
+        let Ok(member) = archive.by_index(index) else { continue };
+        let mut member = member.take(room);
+        let _ = io::copy(&mut member, &mut io::sink());
+        room = member.limit();
+    }
+    if room > 0 { Ok(()) } else { Err(InputError::new(unpacks_too_far("if it is sound, save the sheet as CSV"))) }
+}
+
+/// A sheet's cells. One far cell makes the rectangle vast, so its size is checked before it is made.
+fn cells(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Range<Data>> {
+    let Sheets::Xlsx(book) = book else { return book.worksheet_range(name).map_err(InputError::new) };
+    let mut reader = book.worksheet_cells_reader(name).map_err(InputError::new)?;
+    let (mut cells, mut rows, mut columns) = (Vec::new(), 0, 0);
+    while let Some(cell) = reader.next_cell().map_err(InputError::new)? {
+        if *cell.get_value() != DataRef::Empty {
+            let (row, column) = cell.get_position();
+            (rows, columns) = (rows.max(row as usize + 1), columns.max(column as usize + 1));
+            check_cells(rows, columns)?;
+            cells.push(Cell::new((row, column), Data::from(cell.get_value().clone())));
+        }
+    }
+    check_room("its cells", size_of::<Data>() * rows * columns)?;
+    Ok(Range::from_sparse(cells))
 }
 
 fn holds_table(cells: &Range<Data>) -> bool {

@@ -84,6 +84,15 @@ impl Generator {
         }
     }
 
+    /// About how much memory the instance takes, once `n` is checked.
+    pub(crate) fn bytes(&self) -> usize {
+        match self.kind {
+            Kind::Uniform | Kind::Clustered => 72 * self.n,
+            Kind::Rw => size_of::<f64>() * self.n * self.n,
+            Kind::Odm => self.n * self.n / 4,
+        }
+    }
+
     /// The instance, with the same costs as reading what [`Generator::write`] writes.
     pub fn instance(&self) -> Result<Instance, InstanceError> {
         let instance = match self.generate()? {
