@@ -48,7 +48,8 @@ impl Jobs {
     /// Whether any still waits or runs.
     pub(super) fn are_queued(&self) -> Result<bool> {
         let listed = call("squeue", |squeue| squeue.args(["--noheader", "--all", "--format=%i", "--name", &self.name]));
-        Ok(!listed?.is_empty())
+        // With `SLURM_CLUSTERS` set, a heading may name the cluster.
+        Ok(listed?.lines().any(|line| line.trim_start().starts_with(|c: char| c.is_ascii_digit())))
     }
 
     pub(super) fn cancel(&self) -> Result<()> {
@@ -210,6 +211,12 @@ fn call(command: &'static str, arguments: impl FnOnce(&mut Command) -> &mut Comm
     let is_filter = |name: &OsString| ["SQUEUE_", "SCANCEL_"].iter().any(|it| name.to_string_lossy().starts_with(it));
     for name in env::vars_os().map(|(name, _)| name).filter(is_filter) {
         process.env_remove(name);
+    }
+    // These would make an array of the collecting job, or have `sbatch` wait for the first array.
+    process.env_remove("SBATCH_ARRAY_INX").env_remove("SBATCH_WAIT");
+    // Only `sbatch` reads the first, and the other commands must ask the same cluster.
+    if let (Some(clusters), None) = (env::var_os("SBATCH_CLUSTERS"), env::var_os("SLURM_CLUSTERS")) {
+        process.env("SLURM_CLUSTERS", clusters);
     }
     let output = arguments(process.stdin(Stdio::null())).output();
     let output = output.map_err(|error| failure(format!("{error}; is Slurm installed on this machine?")))?;

@@ -96,3 +96,23 @@ fn without_slurm_the_error_says_so() {
     let lab = Lab::new(&line("1"));
     Ran::of(lab.command(&["run", "e.toml", "--slurm"]).env("PATH", "")).exits(1).says("is Slurm installed");
 }
+
+#[test]
+fn every_command_asks_the_cluster_that_sbatch_uses_and_a_heading_is_no_job() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let lab = Lab::new(&line("1"));
+    for (name, answer) in [("scontrol", "MaxArraySize = 10"), ("sbatch", "7;far"), ("squeue", "CLUSTER: far")] {
+        let path = format!("bin/{name}");
+        let log = lab.path("calls").display().to_string();
+        lab.write(&path, format!("#!/bin/sh\necho {name} $SLURM_CLUSTERS$SBATCH_WAIT >> {log}\necho '{answer}'\n"));
+        std::fs::set_permissions(lab.path(path), PermissionsExt::from_mode(0o755)).unwrap();
+    }
+    for _ in 0..2 {
+        let mut command = lab.command(&["run", "e.toml", "--slurm"]);
+        command.env("PATH", lab.path("bin")).env("SBATCH_CLUSTERS", "far").env("SBATCH_WAIT", "1");
+        Ran::of(command.env_remove("SLURM_CLUSTERS")).exits(0).says("1 job array: 7\n");
+    }
+    let calls = lab.read("calls");
+    assert!(calls.contains("squeue") && calls.lines().all(|call| call.ends_with(" far")), "{calls}");
+}

@@ -79,3 +79,9 @@ fn popstar_points_are_clients_and_facilities() {
     }
     assert_refused("p 3 1\nc 1 0 0\nf 1 3 4\n", &["line 1", "truncated"]);
 }
+
+#[test]
+fn a_tsplib_list_of_edges_is_said_to_be_ignored() {
+    let file = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\nEDGE_DATA_SECTION\n1 2\n-1\n";
+    assert_says(&notes(&read(file)), &["warning", "every pair of nodes is allowed"]);
+}

@@ -19,7 +19,10 @@ fn each_command_works_and_prints_what_the_page_shows() {
                 printed = Ran::of(shell.current_dir(lab.path("empty")).env("PATH", &path)).exits(0).stdout;
             }
             ("text", expected) => {
-                assert!(expected.lines().all(|line| printed.contains(line)), "the page shows\n{expected}not\n{printed}");
+                assert!(
+                    expected.lines().all(|line| printed.contains(line)),
+                    "the page shows\n{expected}not\n{printed}"
+                );
                 shown += 1;
             }
             (kind, _) => panic!("a block of `{kind}` would go untested"),
