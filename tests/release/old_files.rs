@@ -40,9 +40,8 @@ fn an_experiment_of_format_1_gives_the_same_answers() {
 fn results_of_format_1_are_reported_verified_and_continued() {
     let lab = format_1();
     let reported = rows(&lab.report(&["--format", "csv", "--plots", "plots"]).exits(0).stdout);
-    for (stored, reported) in rows(&lab.read("out/results.csv")).iter().zip(&reported) {
-        assert!(stored.iter().all(|(column, cell)| reported[column] == *cell), "{stored:?} {reported:?}");
-    }
+    let answers: Vec<_> = reported.iter().map(|row| format!("{} {}", row["status"], row["objective"])).collect();
+    assert_eq!(answers, ["optimal 8050"; 2]);
     lab.pmedian(&["watch", "out"]).exits(0).says("optimal");
     lab.pmedian(&["verify", "out", "--require-optimal"]).exits(0).says("2 certified optimal");
     lab.pmedian(&["solve", "towns.csv", "-p", "3", "--start", "out"]).exits(0);

@@ -12,7 +12,7 @@ const FREE_BYTES: u64 = 64 << 20;
 const MAX_GROWTH: u64 = 100;
 /// The most cells, blank ones included, in a sheet or among a GeoJSON file's properties.
 const MAX_CELLS: u64 = 50_000_000;
-const BLOCK_BYTES: u64 = 4 << 20;
+const BLOCK_BYTES: usize = 1 << 16;
 
 /// The most that `packed` bytes may unpack to.
 pub(super) fn most_unpacked(packed: usize) -> u64 {
@@ -30,12 +30,18 @@ pub(super) fn read_within<R: Read>(
     bytes: &mut Vec<u8>,
     is_too_much: impl Fn(&R, u64) -> bool,
 ) -> io::Result<bool> {
-    while source.by_ref().take(BLOCK_BYTES).read_to_end(bytes)? > 0 {
+    loop {
+        // With room for more than a block, reading never has to allocate, which could end the process.
+        if bytes.capacity() - bytes.len() <= BLOCK_BYTES {
+            bytes.try_reserve_exact(2 * BLOCK_BYTES + bytes.len() / 8)?;
+        }
+        if source.by_ref().take(BLOCK_BYTES as u64).read_to_end(bytes)? == 0 {
+            return Ok(true);
+        }
         if is_too_much(source, bytes.len() as u64) {
             return Ok(false);
         }
     }
-    Ok(true)
 }
 
 pub(super) fn check_cells(rows: usize, columns: usize) -> Result<()> {
