@@ -98,3 +98,20 @@ fn an_experiment_of_a_billion_runs_is_refused_however_it_is_written() {
         capped(&Folder::with(&[("e.toml", &experiment)]), "run e.toml").ends_with(2, &["e.toml", cause]);
     }
 }
+
+#[test]
+fn a_row_of_forty_million_cells_is_refused_and_a_wide_matrix_is_read() {
+    assert_file_refused(
+        format!("x,y\n1,2{}\n", ",".repeat(40_000_000)),
+        "line 2: it has more than the limit of 1000000",
+    );
+    let row = |cell: &dyn Fn(u32) -> String| (0..50_000).map(cell).collect::<Vec<_>>().join(",") + "\n";
+    let wide = row(&|at| format!("s{at}")) + &row(&|_| "5".to_owned());
+    assert_eq!(read(wide).instance.site_count(), 50_000);
+}
+
+#[test]
+fn only_the_last_ten_rows_can_be_totals() {
+    let loaded = read(format!("name,x,y\na,0,0\n{}", (0..30).map(|at| format!("total,{at},0\n")).collect::<String>()));
+    assert_eq!(loaded.instance.client_count(), 21);
+}

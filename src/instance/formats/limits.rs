@@ -12,6 +12,8 @@ const FREE_BYTES: u64 = 64 << 20;
 const MAX_GROWTH: u64 = 100;
 /// The most cells, blank ones included, in a sheet or among a GeoJSON file's properties.
 const MAX_CELLS: u64 = 50_000_000;
+/// The most cells in a row of a table.
+pub(super) const MAX_COLUMNS: usize = 1_000_000;
 const BLOCK_BYTES: usize = 1 << 16;
 
 /// The most that `packed` bytes may unpack to.

@@ -10,6 +10,8 @@ use crate::instance::formats::number::{is_number, spelling};
 const SAMPLE_ROWS: usize = 200;
 const SAMPLE_CELLS: usize = 50_000;
 const TITLE_ROWS: usize = 30;
+/// Each row of totals costs a pass over the table.
+const TOTAL_ROWS: usize = 10;
 
 /// A table's header, and the rows below it.
 pub(super) struct Frame<'a> {
@@ -179,6 +181,7 @@ fn is_units(row: &Record) -> bool {
 /// Drops the notes below a table, and its row of totals.
 fn without_footer<'a>(mut body: Records<'a>, delimiter: Delimiter, width: usize, notes: &mut Notes) -> Records<'a> {
     let is_filler = |c: char| c.is_whitespace() || c == '"' || delimiter == Delimiter::Byte(c as u8) && c.is_ascii();
+    let mut totals = 0;
     while let Some(end) = body.rest().trim_end_matches(is_filler).rfind('\n') {
         let (above, last) = body.rest().split_at(end + 1);
         let Some((_, row)) = Records::new(last, 0, delimiter).preview().next() else { break };
@@ -189,7 +192,8 @@ fn without_footer<'a>(mut body: Records<'a>, delimiter: Delimiter, width: usize,
         let shorter = body.shortened(above.len());
         if width > 1 && row.filled().count() == 1 && is_remark && !is_number(label) {
             notes.note(format!("{} is taken for a remark below the table, and skipped", quoted(label)));
-        } else if Words::new(label).is_total() && sums_up(&shorter, &row) {
+        } else if totals < TOTAL_ROWS && Words::new(label).is_total() && sums_up(&shorter, &row) {
+            totals += 1;
             notes.warn(format!("the last row, {}, is taken for totals, and skipped", quoted(label)));
         } else {
             break;

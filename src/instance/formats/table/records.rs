@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+use crate::instance::formats::limits::MAX_COLUMNS;
 use crate::instance::formats::message::{InputError, Result};
 
 /// What parts the cells of a row.
@@ -88,7 +89,11 @@ impl<'a> Records<'a> {
         while !self.rest.is_empty() {
             record.line = self.line;
             record.cells.clear();
-            while self.cell(record)? {}
+            while self.cell(record)? {
+                if record.cells.len() >= MAX_COLUMNS {
+                    return Err(too_wide(record.line));
+                }
+            }
             let mut filled = record.filled();
             if filled.next().is_some_and(|first| !first.starts_with('#') || filled.next().is_some()) {
                 return Ok(true);
@@ -157,6 +162,11 @@ impl<'a> Records<'a> {
         }
         Err(InputError::at(format_args!("line {first_line}"), "a quote opens and never closes; is the file truncated?"))
     }
+}
+
+#[cold]
+fn too_wide(line: usize) -> InputError {
+    InputError::at(format_args!("line {line}"), format!("it has more than the limit of {MAX_COLUMNS} columns"))
 }
 
 #[inline]

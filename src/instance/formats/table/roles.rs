@@ -1,5 +1,7 @@
 //! Which column plays which role: the user's word first, then the header's.
 
+use std::collections::HashSet;
+
 use super::frame::counts_up;
 use super::names::{Fit, Words};
 use super::{At, Table};
@@ -125,6 +127,7 @@ impl Table<'_> {
 
     /// Mentions the numbers that play no part, so that no weight is overlooked.
     pub(super) fn mention_unused(&self, used: &[Option<At>], wants_weight: bool, notes: &mut Notes) {
+        let used: HashSet<_> = used.iter().collect();
         let is_unused =
             |&at: &At| self.columns[at].is_numeric() && !used.contains(&Some(at)) && !self.is_row_number(at);
         let (capacities, others): (Vec<_>, Vec<_>) =
