@@ -16,7 +16,7 @@ use crate::verify::{self, Certificate, Claim};
 const EXAMPLES: &str = "\
 It reads the instance again, checks that the sites are a solution, adds up their cost, and computes \
 a lower bound from the stored multipliers. That bound may fall short of the solver's, which can \
-also rest on cuts and branching. It exits with 1 if a result is rejected.
+also rest on fixings, cuts and branching. It exits with 1 if a result is rejected.
 
 Examples:
   pmedian solve cities.csv -p 20 --output run && pmedian verify run
@@ -203,7 +203,7 @@ fn certified(Verified { result, certificate, .. }: &Verified) -> Vec<String> {
 /// What the result says beyond its certificate.
 fn uncertified(Verified { result, certificate, has_multipliers }: &Verified) -> Option<String> {
     let reason = match has_multipliers {
-        true => "the multipliers fall short of it, and the solver's cuts and branching are not rechecked",
+        true => "the multipliers fall short of it, and the solver's fixings, cuts and branching are not rechecked",
         false => "this run stored no multipliers",
     };
     match (result.status, result.lower_bound) {
