@@ -53,3 +53,37 @@ fn launching_a_finished_experiment_replays_it_and_solves_nothing() {
     pty.sees("replay  optimal").sees("PHASE").press("p").sees("optimal  2.00 s").sees("gap 0 %");
     assert_eq!(crate::desk::recorded(&desk.runs("quick")[0], "iteration").len(), 40);
 }
+
+#[test]
+fn each_method_shows_the_panels_and_columns_that_it_fills_and_no_others() {
+    const SOLUTION: &[&str] = &["UB ", "Iterations"];
+    const BOUND: &[&str] = &["Bounds", "Gap %", "LB ", "gap %", "Tree", "nodes", "Time", "log gap"];
+    const SEARCH: &[&str] = &["by client", "Sites", "+cuts", "depth", "separation", "fixed to 0", "fractional"];
+    let mip = [SOLUTION, BOUND, &["MIP solver"]].concat();
+    let methods = [
+        ("benders", [SOLUTION, BOUND, SEARCH, &["Cuts", "ascent  "]].concat()),
+        ("zebra", [SOLUTION, BOUND, SEARCH, &["Rows"]].concat()),
+        ("avella", [SOLUTION, BOUND, SEARCH, &["Rows", "ascent  "]].concat()),
+        ("popstar", [SOLUTION, &["Best cost"]].concat()),
+        ("f1", mip.clone()),
+        ("f2", mip.clone()),
+        ("f3", mip.clone()),
+        ("f4", mip),
+    ];
+    let names: Vec<_> = methods.iter().map(|method| method.0).collect();
+    assert_eq!(names, pmedian::solver::Method::NAMES);
+    let instance = "[[instances]]\ngenerate = { kind = \"uniform\", n = 25, seed = 1 }\np = 4";
+    let desk =
+        Desk::with(&[("all", &format!("{instance}\n[solver]\npreset = \"paper\"\n[sweep]\nmethod = {names:?}"))]);
+    desk.stage("all", &[]);
+    let mut pty = desk.open(&["watch", "output/all"]);
+    pty.resize(140, 40);
+    for (method, expected) in &methods {
+        let live = pty.sees(&format!("{method}/paper")).sees("peak memory").sees("Iterations").settled();
+        let screens = live + &pty.press("3").sees("4 open").settled();
+        for word in methods.iter().flat_map(|method| &method.1) {
+            assert_eq!(screens.contains(word), expected.contains(word), "{word:?} under {method}:\n{screens}");
+        }
+        pty.press("2]");
+    }
+}

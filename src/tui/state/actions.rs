@@ -17,7 +17,7 @@ impl App {
     /// Live and Map.
     pub(super) fn act_on_run(&mut self, action: Action) -> Result<()> {
         let run = self.run()?;
-        let (standing, title) = (self.session.standing(run), run.spec.title());
+        let (standing, insight, title) = (self.session.standing(run), self.session.insight(run), run.spec.title());
         match action {
             Action::Freeze => self.is_frozen ^= true,
             Action::Pause => {
@@ -37,7 +37,7 @@ impl App {
             Action::Export => {
                 self.prompt("Export to", format!("{}-iterations.csv", slug(&title)), Purpose::ExportIterations)
             }
-            _ if self.screen == Screen::Map => self.map.act(action),
+            _ if self.screen == Screen::Map => self.map.act(action, insight),
             Action::Across(step) => self.step_run(step),
             Action::Move(motion) => self.session.current_feed().into_iter().for_each(|feed| self.live.go(motion, feed)),
             _ => self.charts.act(action),

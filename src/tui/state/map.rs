@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::atlas::{Atlas, Spot};
+use super::insight::Insight;
 use super::list::Cursor;
 use crate::instance::{ClientId, Instance, SiteId};
 use crate::solver::{SiteSet, Sites};
@@ -24,6 +25,11 @@ pub(in crate::tui) enum SiteKind {
 impl SiteKind {
     pub(in crate::tui) const ALL: [Self; 5] =
         [Self::Open, Self::FixedOne, Self::Fractional, Self::Free, Self::FixedZero];
+
+    /// Whether a method that gives this much insight puts sites into this kind.
+    pub(in crate::tui) fn applies(self, insight: Insight) -> bool {
+        insight == Insight::Search || matches!(self, Self::Open | Self::Free)
+    }
 
     /// Whether `site` is of this kind. An open site may be of any other kind too.
     pub(in crate::tui) fn holds(self, sites: &Sites, site: SiteId) -> bool {
@@ -125,7 +131,7 @@ impl Map {
         before != Default::default()
     }
 
-    pub(super) fn act(&mut self, action: Action) {
+    pub(super) fn act(&mut self, action: Action, insight: Insight) {
         let Some(Ok(ground)) = &self.ground else { return };
         let (stride, extent) = (0.125 / self.magnification(), ground.atlas.as_ref().map(|atlas| atlas.extent));
         let mut pan = |axis: usize, strides: i32| {
@@ -141,7 +147,7 @@ impl Map {
             Action::Fit => drop(self.fit()),
             Action::Layer => {
                 let next = SiteKind::ALL.iter().position(|&kind| Some(kind) == self.layer).map_or(0, |at| at + 1);
-                self.layer = SiteKind::ALL.get(next).copied();
+                self.layer = SiteKind::ALL.into_iter().skip(next).find(|kind| kind.applies(insight));
             }
             _ => {}
         }

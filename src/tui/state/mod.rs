@@ -9,6 +9,7 @@ mod experiments;
 mod feed;
 mod form;
 mod history;
+mod insight;
 mod list;
 mod live;
 mod map;
@@ -36,6 +37,7 @@ pub(super) use self::{
     feed::Feed,
     form::Field,
     history::{Bounds, Moment},
+    insight::Insight,
     list::{Cursor, Filter},
     live::Live,
     map::{Ground, Map, SiteKind},

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::feed::Feed;
+use super::insight::Insight;
 use crate::experiment::{Run, RunFolder, RunResult, RunSpec, RunState};
 use crate::instance::Instance;
 use crate::solver::{Command, Options, Status};
@@ -128,6 +129,10 @@ impl Session {
             let _ = options.set(&change.key, &change.value);
         }
         options
+    }
+
+    pub(in crate::tui) fn insight(&self, run: &Run) -> Insight {
+        Insight::of(self.options(run).method)
     }
 
     /// Takes the runs as they now are on disk. A feed of an earlier attempt is let go.

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 use super::canvas::{Canvas, Piece, faint, piece, plain, row, width};
 use super::theme::Role;
 use crate::tui::keys::{self, Action, Binding, Screen};
-use crate::tui::state::{App, Dialog, Notice, Standing};
+use crate::tui::state::{App, Dialog, Insight, Notice, Standing};
 
 pub(super) fn draw_tabs(canvas: &mut Canvas<'_>, area: Rect, app: &App) {
     let tabs = |is_wide: bool| {
@@ -113,6 +113,9 @@ fn word(binding: &Binding, app: &App) -> Option<&'static str> {
             matches!(&app.map.ground, Some(Ok(ground)) if ground.atlas.is_some())
         }
         (Action::Uncompare, _) => app.session.compared().next().is_some(),
+        (Action::LogGap, _) if app.screen == Screen::Live && !app.session.is_comparing() => {
+            app.session.insight(app.session.current()?) >= Insight::Bound
+        }
         (Action::SaveBack, _) => !app.is_alone(),
         _ => binding.hint != "run" || app.session.runs.len() > 1,
     };

@@ -18,7 +18,7 @@ pub(super) fn traces<'a>(session: &'a Session, top: &Run) -> Vec<Trace<'a>> {
     let trace = |(place, run): (usize, &Run)| {
         let moment = session.feed(run)?.now();
         let is_alike = (&run.spec.fingerprint, run.spec.p) == (&top.spec.fingerprint, top.spec.p);
-        Some(Trace { moment, extent: moment.seconds, place: Some(place), is_alike })
+        Some(Trace { moment, extent: moment.seconds, place: Some(place), is_alike, insight: session.insight(run) })
     };
     compared.into_iter().filter_map(trace).collect()
 }

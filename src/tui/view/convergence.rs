@@ -7,7 +7,7 @@ use super::plot::{Curve, Mark, Plot};
 use super::scale::Scale;
 use super::theme::Role;
 use super::words;
-use crate::tui::state::{App, Bounds, Moment, settings};
+use crate::tui::state::{App, Bounds, Insight, Moment, settings};
 use crate::tui::text;
 
 /// One run on the charts.
@@ -19,6 +19,7 @@ pub(super) struct Trace<'a> {
     pub(super) place: Option<usize>,
     /// Whether it solves the same problem as the last trace, so that their bounds share an axis.
     pub(super) is_alike: bool,
+    pub(super) insight: Insight,
 }
 
 impl<'a> Trace<'a> {
@@ -48,15 +49,16 @@ impl<'a> Trace<'a> {
     }
 }
 
-/// Draws both charts. The last of `traces` is on top, and its phases are marked.
+/// Draws the bounds and, unless all are heuristics, the gap. The last of `traces` is on top, and its phases are marked.
 pub(super) fn draw<'a>(canvas: &mut Canvas<'_>, area: Rect, app: &App, traces: &[Trace<'a>], selected: Option<f64>) {
-    let [left, right] = abreast(area, [Constraint::Fill(1); 2]);
+    let has_gap = traces.iter().any(|trace| trace.insight >= Insight::Bound);
+    let [left, right] = if has_gap { abreast(area, [Constraint::Fill(1); 2]) } else { [area, Rect::ZERO] };
     let zoom = if app.charts.zoom > 0 { format!("zoom ×{}", 1u64 << app.charts.zoom) } else { String::new() };
-    let left = canvas.panel(left, "Bounds", &zoom);
+    let left = canvas.panel(left, if has_gap { "Bounds" } else { "Best cost" }, &zoom);
     let right = canvas.panel(right, if app.charts.is_gap_linear { "Gap %" } else { "Gap %, log scale" }, "");
     let Some(top) = traces.last() else { return };
     if traces.iter().all(|trace| trace.moment.bounds() == Bounds::default()) {
-        return canvas.excuse(left, "no bounds yet");
+        return canvas.excuse(left, if has_gap { "no bounds yet" } else { "no solution yet" });
     }
     let time = time_scale(app, traces).zoomed(app.charts.zoom, selected.unwrap_or(top.moment.seconds));
     let marks = marks(top.moment, selected);

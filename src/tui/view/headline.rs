@@ -6,7 +6,7 @@ use super::canvas::{Canvas, Piece, faint, piece, plain, row, width};
 use super::theme::Role;
 use super::words;
 use crate::experiment::Run;
-use crate::tui::state::{App, Moment, settings};
+use crate::tui::state::{App, Insight, Moment, settings};
 use crate::tui::text::{self, or_unknown};
 
 /// Draws the lines at the top of `area`, and returns the rest of it.
@@ -24,7 +24,7 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, mo
         None => moment.iterations.last().and_then(|last| last.memory_mib).map(|mib| ("memory ", mib)),
     };
     let memory = memory.map(|(name, mib)| vec![faint(name), plain(text::memory(mib))]).unwrap_or_default();
-    canvas.write_ends(row(lines, 1), &bounds(run, moment), &memory);
+    canvas.write_ends(row(lines, 1), &bounds(run, moment, app.session.insight(run)), &memory);
     Rect { y: area.y + area.height.min(2), height: area.height.saturating_sub(2), ..area }
 }
 
@@ -61,17 +61,16 @@ fn standing(app: &App, run: &Run, moment: Moment<'_>) -> Vec<Piece> {
     vec![piece(viewing, Role::Warning), words::state(app.session.standing(run)), plain(format!("  {time}"))]
 }
 
-fn bounds(run: &Run, moment: Moment<'_>) -> Vec<Piece> {
+fn bounds(run: &Run, moment: Moment<'_>, insight: Insight) -> Vec<Piece> {
     let bounds = moment.bounds();
     let message = moment.outcome.and_then(|outcome| outcome.message.as_ref());
     let message = message.or(run.state.result().and_then(|result| result.message.as_ref()));
-    vec![
-        piece("LB ", Role::Lower),
-        piece(or_unknown(bounds.lower, text::cost), Role::Strong),
-        piece("   UB ", Role::Upper),
-        piece(or_unknown(bounds.upper, text::cost), Role::Strong),
-        faint("   gap "),
-        piece(or_unknown(bounds.gap(), |gap| text::percent(gap) + " %"), Role::Strong),
-        piece(message.map(|message| format!("   {message}")).unwrap_or_default(), Role::Bad),
-    ]
+    let figures = [
+        (Insight::Bound, piece("LB ", Role::Lower), or_unknown(bounds.lower, text::cost)),
+        (Insight::Solution, piece("UB ", Role::Upper), or_unknown(bounds.upper, text::cost)),
+        (Insight::Bound, faint("gap "), or_unknown(bounds.gap(), |gap| text::percent(gap) + " %")),
+    ];
+    let shown = figures.into_iter().filter(|figure| figure.0 <= insight);
+    let pieces = shown.flat_map(|(_, name, value)| [plain("   "), name, piece(value, Role::Strong)]).skip(1);
+    pieces.chain(message.map(|message| piece(format!("   {message}"), Role::Bad))).collect()
 }

@@ -12,7 +12,7 @@ use super::theme::Role;
 use crate::experiment::Run;
 use crate::instance::SiteId;
 use crate::solver::Sites;
-use crate::tui::state::{App, Atlas, Feed, Ground, Map, SiteKind, Spot};
+use crate::tui::state::{App, Atlas, Feed, Ground, Insight, Map, SiteKind, Spot};
 use crate::tui::text;
 
 pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, feed: &Feed) {
@@ -43,7 +43,7 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, fe
         }
     };
     let has_clients = ground.atlas.as_ref().is_some_and(|atlas| !atlas.clients.is_empty());
-    let mut legend = legend(&app.map, sites, ground.instance.site_count(), has_glyphs);
+    let mut legend = legend(&app.map, sites, ground.instance.site_count(), has_glyphs, app.session.insight(run));
     legend.extend(has_clients.then(|| plain("  ⠶ clients")));
     let line = padded(row(inside, field.height.into()));
     if width(&legend) > line.width.into() {
@@ -62,10 +62,13 @@ fn look(kind: SiteKind) -> (char, &'static str, Role) {
     }
 }
 
-fn legend(map: &Map, sites: &Sites, site_count: usize, has_glyphs: bool) -> Vec<Piece> {
-    let entry = |kind: SiteKind| {
+fn legend(map: &Map, sites: &Sites, site_count: usize, has_glyphs: bool, insight: Insight) -> Vec<Piece> {
+    let counts =
+        SiteKind::ALL.map(|kind| (kind, SiteId::all(site_count).filter(|&site| kind.holds(sites, site)).count()));
+    // Under any method, a site that was open already is fixed to 1.
+    let is_listed = |&(kind, count): &(SiteKind, usize)| kind.applies(insight) || count > 0 || map.layer == Some(kind);
+    let entry = |(kind, count): (SiteKind, usize)| {
         let (glyph, name, role) = look(kind);
-        let count = SiteId::all(site_count).filter(|&site| kind.holds(sites, site)).count();
         let glyph = if has_glyphs && kind > SiteKind::Free { glyph } else { '⠶' };
         let name = piece(
             format!("{} {name}", text::short_count(count as u64)),
@@ -73,7 +76,7 @@ fn legend(map: &Map, sites: &Sites, site_count: usize, has_glyphs: bool) -> Vec<
         );
         [plain("  "), piece(format!("{glyph} "), role), name]
     };
-    SiteKind::ALL.into_iter().flat_map(entry).skip(1).collect()
+    counts.into_iter().filter(is_listed).flat_map(entry).skip(1).collect()
 }
 
 /// The sites on the layer shown, with the kind to draw each as.

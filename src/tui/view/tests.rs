@@ -39,6 +39,11 @@ fn every_screen_and_dialog_draws_at_any_size() {
         states.push(workbench(true));
         states.last_mut().unwrap().type_in(keys);
     }
+    for method in ["f3", "popstar"] {
+        states.push(workbench(true));
+        states.last_mut().unwrap().add_sample(30, "method", method);
+        states.last_mut().unwrap().type_in("2[");
+    }
     for (width, height) in sizes() {
         on_shelf.type_in(if width % 2 == 0 { "g" } else { "G" });
         for app in states.iter().chain([&on_shelf]) {

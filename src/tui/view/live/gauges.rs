@@ -4,19 +4,38 @@ use ratatui::layout::Constraint::Fill;
 use ratatui::layout::{Position, Rect};
 use unicode_width::UnicodeWidthStr;
 
-use crate::solver::{Iteration, KStats};
-use crate::tui::state::Moment;
+use crate::solver::{Iteration, KStats, Method};
+use crate::tui::state::{Insight, Moment};
 use crate::tui::text;
 use crate::tui::view::canvas::{Canvas, abreast, faint, padded, piece, plain, row};
 use crate::tui::view::theme::Role;
 
 const EIGHTHS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
-pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, site_count: u64) {
+pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, method: Method, site_count: u64) {
+    match Insight::of(method) {
+        Insight::Solution => {}
+        Insight::Bound => draw_mip(canvas, area, moment),
+        Insight::Search => draw_search(canvas, area, moment, method, site_count),
+    }
+}
+
+fn draw_mip(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>) {
+    let [tree, time] = abreast(area, [Fill(1); 2]);
+    let [tree, time] = [(tree, "Tree"), (time, "Time")].map(|(area, title)| padded(canvas.panel(area, title, "")));
+    let Some(last) = moment.iterations.last() else { return };
+    let above = draw_figures(canvas, tree, &[("nodes", Role::Faint, last.nodes)]);
+    draw_trend(canvas, above, moment.iterations, |iteration| iteration.nodes);
+    draw_time(canvas, time, moment, last, vec![("MIP solver", last.time.lp), ("heuristics", last.time.heuristics)]);
+}
+
+fn draw_search(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, method: Method, site_count: u64) {
     let [cuts, k, sites, tree, time] = abreast(area, [Fill(16), Fill(18), Fill(17), Fill(14), Fill(17)]);
+    // Zebra and Avella's method add rows of their formulation, which are no cuts.
+    let cuts_title = if method == Method::Benders { "Cuts" } else { "Rows" };
     let k_title = format!("{} by client", canvas.theme.k_tilde());
     let [cuts, k, sites, tree, time] =
-        [(cuts, "Cuts"), (k, &k_title), (sites, "Sites"), (tree, "Tree"), (time, "Time")]
+        [(cuts, cuts_title), (k, &k_title), (sites, "Sites"), (tree, "Tree"), (time, "Time")]
             .map(|(area, title)| padded(canvas.panel(area, title, "")));
     let Some(last) = moment.iterations.last() else { return };
     if moment.cuts.added + last.cuts_total == 0 {
@@ -32,7 +51,10 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, site
     let figures = [("nodes", last.nodes), ("open", last.open_nodes), ("depth", last.depth)];
     let above = draw_figures(canvas, tree, &figures.map(|(name, value)| (name, Role::Faint, value)));
     draw_trend(canvas, above, moment.iterations, |iteration| iteration.open_nodes);
-    draw_time(canvas, time, moment, last);
+    let mut parts = vec![("LP", last.time.lp), ("separation", last.time.separation)];
+    parts.extend((method != Method::Zebra).then_some(("ascent", last.time.ascent)));
+    parts.push(("heuristics", last.time.heuristics));
+    draw_time(canvas, time, moment, last, parts);
 }
 
 fn draw_cuts(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, last: &Iteration) {
@@ -98,17 +120,11 @@ fn draw_sites(canvas: &mut Canvas<'_>, area: Rect, last: &Iteration, site_count:
     }
 }
 
-fn draw_time(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, last: &Iteration) {
-    let time = last.time;
-    let counted = time.lp + time.separation + time.ascent + time.heuristics;
+/// The shares of `parts`, each a name and its seconds, and of all other time.
+fn draw_time(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, last: &Iteration, mut parts: Vec<(&str, f64)>) {
+    let counted: f64 = parts.iter().map(|part| part.1).sum();
     let other = (last.seconds - moment.paused_seconds_at(last.seconds) - counted).max(0.0);
-    let parts = [
-        ("LP", time.lp),
-        ("separation", time.separation),
-        ("ascent", time.ascent),
-        ("heuristics", time.heuristics),
-        ("other", other),
-    ];
+    parts.push(("other", other));
     let most = parts.iter().map(|part| part.1).fold(0.0, f64::max);
     for (index, (name, seconds)) in parts.into_iter().enumerate() {
         let share = seconds / (counted + other).max(1e-9);

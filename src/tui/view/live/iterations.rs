@@ -3,13 +3,19 @@
 use ratatui::layout::Rect;
 
 use crate::solver::Iteration;
-use crate::tui::state::{Bounds, Live};
+use crate::tui::state::{Bounds, Insight, Live};
 use crate::tui::text::{self, count, or_unknown};
 use crate::tui::view::canvas::{Canvas, Piece, faint, plain};
 use crate::tui::view::table::{self, Column};
 use crate::tui::view::words;
 
-pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, live: &Live, iterations: &[Iteration]) {
+/// What each column needs of the method.
+const NEEDS: [Insight; 14] = {
+    use Insight::{Bound, Search, Solution};
+    [Solution, Bound, Solution, Bound, Solution, Bound, Search, Search, Search, Search, Search, Bound, Search, Search]
+};
+
+pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, live: &Live, iterations: &[Iteration], insight: Insight) {
     let remark = match live.selected {
         Some(index) => format!("{} of {}, G for the latest", count(index + 1), count(iterations.len())),
         None => count(iterations.len()),
@@ -36,12 +42,18 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, live: &Live, iterations:
         Column::number("depth", 9),
     ];
     let selected = live.selected.and_then(|index| index.checked_sub(shown.start));
-    table::draw(canvas, inside, &columns, &iterations[shown].iter().map(cells).collect::<Vec<_>>(), selected);
+    let rows: Vec<_> = iterations[shown].iter().map(|iteration| filled(insight, cells(iteration))).collect();
+    table::draw(canvas, inside, &filled(insight, columns), &rows, selected);
 }
 
-fn cells(iteration: &Iteration) -> Vec<Piece> {
+/// The part of a row that a method with this much insight fills.
+fn filled<T>(insight: Insight, row: [T; NEEDS.len()]) -> Vec<T> {
+    row.into_iter().zip(NEEDS).filter(|&(_, need)| need <= insight).map(|(cell, _)| cell).collect()
+}
+
+fn cells(iteration: &Iteration) -> [Piece; NEEDS.len()] {
     let number = |value: u64| if value == 0 { faint("0") } else { plain(count(value)) };
-    vec![
+    [
         number(iteration.iteration),
         plain(words::phase(iteration.phase)),
         plain(text::seconds(iteration.seconds)),

@@ -10,7 +10,7 @@ use super::canvas::{Canvas, stacked};
 use super::convergence::{self, Trace};
 use super::{comparison, headline};
 use crate::experiment::Run;
-use crate::tui::state::{App, Feed};
+use crate::tui::state::{App, Feed, Insight};
 
 pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, feed: &Feed) {
     let (reach, focus) = (app.live.reach(feed), app.live.focus(feed));
@@ -18,7 +18,13 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, fe
 
     let is_comparing = app.session.is_comparing();
     let legend = if is_comparing { comparison::height(&app.session).min(area.height / 3 + 1) } else { 0 };
-    let gauges = if area.height >= 36 { 9 } else { 7 };
+    let insight = app.session.insight(run);
+    let gauges = match insight {
+        Insight::Solution => 1,
+        Insight::Bound => 5,
+        Insight::Search if area.height < 36 => 7,
+        Insight::Search => 9,
+    };
     // On a short screen the comparison takes the table's place, until the user scrolls.
     let has_both = area.height >= legend + gauges + 15;
     let has_table = !is_comparing || has_both || app.live.selected.is_some();
@@ -27,12 +33,12 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, fe
     let [charts, legend, gauges, table] =
         stacked(area, [Fill(1), Length(legend.max(1)), Length(gauges), Length(table)]);
 
-    let own = Trace { moment: reach, extent: feed.now().seconds, place: None, is_alike: true };
+    let own = Trace { moment: reach, extent: feed.now().seconds, place: None, is_alike: true, insight };
     let mut traces = if is_comparing { comparison::traces(&app.session, run) } else { Vec::new() };
     let place = traces.pop().and_then(|trace| trace.place);
     traces.push(Trace { place, ..own });
     convergence::draw(canvas, charts, app, &traces, app.live.selected.map(|_| focus.seconds));
     comparison::draw(canvas, legend, &app.session);
-    gauges::draw(canvas, gauges, focus, run.spec.m as u64);
-    iterations::draw(canvas, table, &app.live, reach.iterations);
+    gauges::draw(canvas, gauges, focus, app.session.options(run).method, run.spec.m as u64);
+    iterations::draw(canvas, table, &app.live, reach.iterations, insight);
 }
