@@ -71,7 +71,13 @@ impl Lp {
                 *rounded += value.abs() + 2.0 * (dual * entry).abs();
             }
         }
-        let reduced: Vec<f64> = reduced.iter().map(|(value, rounded)| value - f64::EPSILON * rounded).collect();
+        let mut reduced: Vec<f64> = reduced.iter().map(|(value, rounded)| value - f64::EPSILON * rounded).collect();
+        // A column that is left out gains at most what it would by rising with its ceiling.
+        for (column, ceiling) in &self.left_out {
+            if reduced[column.index()] < 0.0 {
+                reduced[ceiling.index()] = (reduced[ceiling.index()] + reduced[column.index()]).next_down();
+            }
+        }
         for (column, &cost) in self.columns.iter().zip(&reduced) {
             total.add(cost * if cost > 0.0 { column.bounds.0 } else { column.bounds.1 });
         }

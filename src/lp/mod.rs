@@ -9,6 +9,8 @@ mod highs;
 mod mip;
 mod model;
 
+use std::collections::BTreeMap;
+
 pub(crate) use bound::CarefulSum;
 pub(crate) use highs::{Ending, version};
 use highs::{Highs, RowBatch, Standing};
@@ -90,16 +92,39 @@ pub(crate) struct Basis {
 impl Basis {
     /// The slack basis, with each of these columns in the place of its row's slack.
     pub fn with(pairs: &[(Col, RowId)]) -> Self {
-        let mut columns = vec![Standing::Lower; pairs.iter().map(|pair| pair.0.index() + 1).max().unwrap_or(0)];
-        pairs.iter().for_each(|pair| columns[pair.0.index()] = Standing::Basic);
-        let mut tight_rows: Vec<RowId> = pairs.iter().map(|pair| pair.1).collect();
-        tight_rows.sort_unstable();
-        Self { columns, tight_rows }
+        let mut basis = Self { columns: Vec::new(), tight_rows: Vec::new() };
+        basis.exchange(pairs);
+        basis
     }
 
     /// Whether the row's slack is out of the basis. Deleting any other row keeps the basis.
     pub fn holds(&self, row: RowId) -> bool {
         self.tight_rows.binary_search(&row).is_ok()
+    }
+
+    /// Whether the column is in the basis.
+    pub fn has(&self, column: Col) -> bool {
+        self.columns.get(column.index()) == Some(&Standing::Basic)
+    }
+
+    /// Puts each of these columns in the place of its row's slack.
+    pub fn exchange(&mut self, pairs: &[(Col, RowId)]) {
+        let count = pairs.iter().map(|pair| pair.0.index() + 1).fold(self.columns.len(), usize::max);
+        self.columns.resize(count, Standing::Lower);
+        pairs.iter().for_each(|pair| self.columns[pair.0.index()] = Standing::Basic);
+        self.tighten(pairs.iter().map(|pair| pair.1));
+    }
+
+    /// Takes these rows' slacks out of the basis.
+    pub fn tighten(&mut self, rows: impl Iterator<Item = RowId>) {
+        self.tight_rows.extend(rows);
+        self.tight_rows.sort_unstable();
+        self.tight_rows.dedup();
+    }
+
+    /// Takes these columns out of the basis.
+    pub fn dismiss(&mut self, columns: &[Col]) {
+        columns.iter().for_each(|column| self.columns[column.index()] = Standing::Lower);
     }
 }
 
@@ -121,6 +146,8 @@ pub(crate) struct Lp {
     rows: Vec<Row>,
     /// The entries that new columns have in rows which HiGHS has already.
     unsent_ones: Vec<(Col, RowId)>,
+    /// The columns that are left out, each with the column that it may not exceed.
+    left_out: BTreeMap<Col, Col>,
     rows_added: u32,
 }
 
@@ -132,6 +159,7 @@ impl Lp {
             sent: Vec::new(),
             rows: Vec::new(),
             unsent_ones: Vec::new(),
+            left_out: BTreeMap::new(),
             rows_added: 0,
         }
     }
@@ -162,10 +190,6 @@ impl Lp {
         column
     }
 
-    pub fn set_cost(&mut self, column: Col, cost: f64) {
-        self.columns[column.index()].cost = cost;
-    }
-
     pub fn cost(&self, column: Col) -> f64 {
         self.columns[column.index()].cost
     }
@@ -176,6 +200,23 @@ impl Lp {
 
     pub fn set_bounds(&mut self, column: Col, lower: f64, upper: f64) {
         self.columns[column.index()].bounds = (lower, upper);
+    }
+
+    /// Holds `column` at 0 in every solve, while bounds allow it any value up to that of `ceiling`.
+    pub fn leave_out(&mut self, column: Col, ceiling: Col) {
+        self.set_bounds(column, 0.0, 0.0);
+        self.left_out.insert(column, ceiling);
+    }
+
+    /// Lets `column` run from 0 to 1 again. Its ceiling now needs a row.
+    pub fn take_in(&mut self, column: Col) {
+        self.set_bounds(column, 0.0, 1.0);
+        self.left_out.remove(&column);
+    }
+
+    /// Whether no column is left out, so that HiGHS's verdict speaks of the whole model.
+    pub fn is_whole(&self) -> bool {
+        self.left_out.is_empty()
     }
 
     /// No column may appear twice in `entries`.

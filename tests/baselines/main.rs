@@ -1,5 +1,6 @@
 //! The paper's peers and its instance families. `tests/solver` holds them against brute force.
 
+mod avella;
 mod export;
 mod families;
 mod formulations;

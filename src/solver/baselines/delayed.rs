@@ -1,15 +1,15 @@
 //! Branch and bound on a formulation of which each client has only its nearest part, grown on
 //! demand. Zebra and Avella's method differ in the formulation alone.
 //!
-//! What is left out is charged at the least that it could cost. The LP is thus always a relaxation
-//! of the whole formulation, and its duals give a bound that holds over all columns.
+//! What is left out is charged at the least that it could cost, so the LP's duals always give a bound
+//! that holds over all columns.
 
-use crate::lp::{Basis, Col, RowId};
+use crate::lp::{Basis, Col, Ending, RowId};
 use crate::solver::benders::{Frame, Point, Reach, algorithm_2, settle_if_trivial};
 use crate::solver::control::Work;
 use crate::solver::heuristics::Primal;
 use crate::solver::penalties::{count_free, spare};
-use crate::solver::problem::{Client, Fixing, NearLists, Per, Problem, Site};
+use crate::solver::problem::{Client, Fixing, NearLists, Per, Problem, Restricted, Site};
 use crate::solver::progress::Snapshot;
 use crate::solver::search::{Flow, Search};
 use crate::solver::tree::{Relaxation, Relaxed, Restriction, Tree};
@@ -24,8 +24,11 @@ const TAILING_OFF: f64 = 0.02;
 
 /// A formulation that grows client by client. Every client has a site or a cap.
 pub(super) trait Delayed {
+    /// An LP to return to.
+    type Bookmark;
+
     /// The formulation with as little as possible of each client.
-    fn new(frame: &mut Frame) -> Self;
+    fn new(frame: &mut Frame, guide: &Guide) -> Self;
 
     /// How many of the client's sites are in the LP.
     fn width(&self, client: Client) -> usize;
@@ -43,10 +46,45 @@ pub(super) trait Delayed {
     fn cut(&mut self, _frame: &mut Frame, _point: &Point) -> bool {
         false
     }
+
+    /// Takes in the sites that `point` misses, and says whether there were any.
+    fn price(&mut self, _frame: &mut Frame, _point: &Point, _fixings: &Per<Site, Fixing>) -> bool {
+        false
+    }
+
+    /// Leaves out what the nodes below `point`, the LP's optimum, are unlikely to need.
+    fn purge(&mut self, _frame: &mut Frame, _point: &Point, _fixings: &Per<Site, Fixing>) {}
+
+    fn bookmark(&self, frame: &Frame) -> Self::Bookmark;
+
+    fn return_to(&mut self, frame: &mut Frame, bookmark: &Self::Bookmark);
 }
 
-/// Searches `problem` until the search is over. Each client starts with the sites below its radius.
-pub(super) fn solve<F: Delayed>(search: &mut Search, mut problem: Problem, mut radii: Per<Client, f64>) -> Flow {
+/// A guess at the LP's optimum, from which its first rows and columns are chosen.
+pub(super) struct Guide {
+    /// Each client starts with the sites below its radius.
+    pub radii: Per<Client, f64>,
+    pub y: Per<Site, f64>,
+    pub penalties: Per<Site, f64>,
+}
+
+impl Guide {
+    /// What each client pays in the best solution, or 0 if there is none. It favours no site.
+    pub fn heuristic(search: &Search, problem: &Problem) -> Self {
+        let best = search.best_in(problem);
+        let radii = best.map_or_else(|| problem.clients.filled(0.0), |open| problem.with_sites(&open).least_costs());
+        Self { radii, y: problem.sites.filled(1.0), penalties: problem.sites.filled(0.0) }
+    }
+
+    fn restrict(&self, restricted: &Restricted) -> Self {
+        let by_site = |values: &Per<Site, f64>| restricted.sites.map(|&site| values[site]);
+        let radii = restricted.clients.map(|&client| self.radii[client]);
+        Self { radii, y: by_site(&self.y), penalties: by_site(&self.penalties) }
+    }
+}
+
+/// Searches `problem` until the search is over.
+pub(super) fn solve<F: Delayed>(search: &mut Search, mut problem: Problem, mut guide: Guide) -> Flow {
     search.enter(Phase::Phase1);
     loop {
         settle_if_trivial(search, &problem)?;
@@ -55,30 +93,20 @@ pub(super) fn solve<F: Delayed>(search: &mut Search, mut problem: Problem, mut r
             search.raise(f64::INFINITY);
             search.report(Snapshot::of(&problem))?;
         }
-        let mut fixings = branch_and_price::<F>(search, &problem, &mut radii)?;
+        let mut fixings = branch_and_price::<F>(search, &problem, &mut guide)?;
         if let Some(best) = search.best_in(&problem) {
             spare(&mut fixings, &problem.mark(&best));
         }
         let restricted = problem.restrict(&fixings);
-        radii = restricted.clients.map(|&client| radii[client]);
+        guide = guide.restrict(&restricted);
         problem = restricted.problem;
     }
 }
 
-/// What each client pays in the best solution; 0 if there is none.
-pub(super) fn heuristic_radii(search: &Search, problem: &Problem) -> Per<Client, f64> {
-    let best = search.best_in(problem);
-    best.map_or_else(|| problem.clients.filled(0.0), |open| problem.with_sites(&open).least_costs())
-}
-
 /// Returns only when so many sites are fixed that the LP should be built again, with the fixings.
-/// The root's radii then replace `radii`.
-fn branch_and_price<F: Delayed>(
-    search: &mut Search,
-    problem: &Problem,
-    radii: &mut Per<Client, f64>,
-) -> Flow<Per<Site, Fixing>> {
-    let mut grower = search.control.timed(Work::Separation, || Grower::<F>::new(search, problem, radii));
+/// The root's optimum then replaces `guide`.
+fn branch_and_price<F: Delayed>(search: &mut Search, problem: &Problem, guide: &mut Guide) -> Flow<Per<Site, Fixing>> {
+    let mut grower = search.control.timed(Work::Separation, || Grower::<F>::new(search, problem, guide));
     let mut fixings = problem.sites.filled(Fixing::Free);
     let spared = problem.count.unwrap_or(0);
     let rebuild_at = ((REBUILD_SHARE * fixings.len() as f64) as usize).saturating_sub(spared);
@@ -88,12 +116,13 @@ fn branch_and_price<F: Delayed>(
     search.end_phase1();
     search.enter(Phase::Phase2);
     grower.frame.set_pricing(search.options.phase2_pricing);
-    *radii = grower.reaches(&point).map(|reach| reach.radius);
+    let radii = grower.reaches(&point).map(|reach| reach.radius);
+    *guide = Guide { radii, y: point.y.clone(), penalties: point.penalties.sites.clone() };
     let mut cutting_pays = true;
     loop {
         if search.options.reduced_cost_fixing {
             point.penalties.fix(&mut fixings, search.cutoff());
-            grower.frame.fix(&fixings);
+            grower.fix(&fixings);
         }
         search.report(Snapshot { problem, fixings: Some(&fixings), y: Some(&point.y) })?;
         if count_free(&fixings) < rebuild_at {
@@ -116,41 +145,54 @@ fn branch_and_price<F: Delayed>(
 struct Grower<'p, F> {
     frame: Frame<'p>,
     formulation: F,
+    fixings: Per<Site, Fixing>,
     primal: Primal<'p>,
 }
 
 impl<'p, F: Delayed> Grower<'p, F> {
-    fn new(search: &Search, problem: &'p Problem<'p>, radii: &Per<Client, f64>) -> Self {
+    fn new(search: &Search, problem: &'p Problem<'p>, guide: &Guide) -> Self {
         let mut frame = Frame::new(search, problem);
         frame.set_pricing(search.options.phase1_pricing);
-        let mut formulation = F::new(&mut frame);
-        for (client, &radius) in radii.entries().take_while(|_| !search.control.halted()) {
+        let mut formulation = F::new(&mut frame, guide);
+        for (client, &radius) in guide.radii.entries().take_while(|_| !search.control.halted()) {
             let width = frame.near.count_below(client, radius);
             formulation.widen(&mut frame, client, width);
         }
         frame.lp.restore(&Basis::with(&formulation.first_basis()));
-        Self { frame, formulation, primal: Primal::new(problem) }
+        Self { frame, formulation, fixings: problem.sites.filled(Fixing::Free), primal: Primal::new(problem) }
     }
 
-    /// Solves and widens, until nothing is missing or the bound passes the cutoff. In Phase 1,
+    fn fix(&mut self, fixings: &Per<Site, Fixing>) {
+        self.frame.fix(fixings);
+        self.fixings.clone_from(fixings);
+    }
+
+    /// Solves, prices and widens, until nothing is missing or the bound passes the cutoff. In Phase 1,
     /// each round is an iteration.
     fn settle(&mut self, search: &mut Search, is_phase1: bool) -> Flow<Point> {
         loop {
             let point = self.frame.solve(search, None);
-            let is_alive = point.is_optimal() && point.penalties.bound < search.cutoff();
-            let widened = is_alive && self.widen(search, &point);
+            let is_alive = point.penalties.bound < search.cutoff();
+            let priced = is_alive && self.price(search, &point);
+            let widened = is_alive && point.is_optimal() && self.widen(search, &point);
+            let has_grown = priced || widened;
             if point.is_optimal() {
-                self.primal.after_round(search, &mut self.frame.near, &point.y, !widened);
+                self.primal.after_round(search, &mut self.frame.near, &point.y, !has_grown);
             }
             if is_phase1 {
                 search.raise(point.penalties.bound);
                 search.report(Snapshot { y: Some(&point.y), ..Snapshot::of(self.frame.near.problem) })?;
             }
             search.check()?;
-            if !widened {
+            if !has_grown {
                 return Ok(point);
             }
         }
+    }
+
+    fn price(&mut self, search: &Search, point: &Point) -> bool {
+        point.solution.ending != Ending::Interrupted
+            && search.control.timed(Work::Separation, || self.formulation.price(&mut self.frame, point, &self.fixings))
     }
 
     fn reaches(&mut self, point: &Point) -> Per<Client, Reach> {
@@ -186,7 +228,7 @@ impl<'p, F: Delayed> Grower<'p, F> {
 }
 
 impl<'p, F: Delayed> Relaxation<'p> for Grower<'p, F> {
-    type Warm = Basis;
+    type Warm = F::Bookmark;
 
     const TAKES_BALLS: bool = false;
 
@@ -194,18 +236,26 @@ impl<'p, F: Delayed> Relaxation<'p> for Grower<'p, F> {
         &mut self.frame.near
     }
 
-    fn solve(&mut self, search: &mut Search, restriction: &Restriction, warm: Option<&Basis>) -> Flow<Relaxed<Basis>> {
-        self.frame.fix(&restriction.fixings);
-        if let Some(basis) = warm {
-            search.control.timed(Work::Lp, || self.frame.lp.restore(basis));
+    fn solve(
+        &mut self,
+        search: &mut Search,
+        restriction: &Restriction,
+        warm: Option<&F::Bookmark>,
+    ) -> Flow<Relaxed<F::Bookmark>> {
+        self.fix(&restriction.fixings);
+        if let Some(bookmark) = warm {
+            search.control.timed(Work::Lp, || self.formulation.return_to(&mut self.frame, bookmark));
         }
         let point = self.settle(search, false)?;
-        Ok(Relaxed { penalties: point.penalties, y: point.y, warm: self.frame.lp.basis() })
+        if point.is_optimal() && point.penalties.bound < search.cutoff() {
+            search.control.timed(Work::Separation, || self.formulation.purge(&mut self.frame, &point, &self.fixings));
+        }
+        Ok(Relaxed { penalties: point.penalties, y: point.y, warm: self.formulation.bookmark(&self.frame) })
     }
 
-    fn probe(&mut self, search: &mut Search, restriction: &Restriction, warm: &Basis) -> f64 {
-        self.frame.fix(&restriction.fixings);
-        search.control.timed(Work::Lp, || self.frame.lp.restore(warm));
+    fn probe(&mut self, search: &mut Search, restriction: &Restriction, warm: &F::Bookmark) -> f64 {
+        self.fix(&restriction.fixings);
+        search.control.timed(Work::Lp, || self.formulation.return_to(&mut self.frame, warm));
         self.frame.solve(search, Some(PROBE_PIVOTS)).penalties.bound
     }
 }

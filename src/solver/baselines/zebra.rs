@@ -1,16 +1,16 @@
 //! Zebra (García, Labbé and Marín, 2011): F2, with each client's `z` and its row added only once
 //! the one before is positive.
 
-use super::delayed::{self, Delayed};
-use crate::lp::{Col, RowId, Side};
+use super::delayed::{self, Delayed, Guide};
+use crate::lp::{Basis, Col, RowId, Side};
 use crate::solver::benders::{Frame, Point, Reach};
 use crate::solver::problem::{Client, NearLists, Per, Problem};
 use crate::solver::search::{Flow, Search};
 
 /// Searches `problem` until the search is over, from the levels that the best solution passes.
 pub(in crate::solver) fn solve(search: &mut Search, problem: Problem) -> Flow {
-    let radii = delayed::heuristic_radii(search, &problem);
-    delayed::solve::<Levels>(search, problem, radii)
+    let guide = Guide::heuristic(search, &problem);
+    delayed::solve::<Levels>(search, problem, guide)
 }
 
 struct Levels {
@@ -20,7 +20,9 @@ struct Levels {
 }
 
 impl Delayed for Levels {
-    fn new(frame: &mut Frame) -> Self {
+    type Bookmark = Basis;
+
+    fn new(frame: &mut Frame, _guide: &Guide) -> Self {
         let clients = &frame.near.problem.clients;
         clients.keys().for_each(|client| frame.offset.add(frame.near.cost_at(client, 0)));
         Self { widths: clients.filled(0), pairs: Vec::new() }
@@ -52,5 +54,13 @@ impl Delayed for Levels {
     /// The first `z` that is left out would be positive.
     fn falls_short(&self, _near: &mut NearLists, client: Client, _point: &Point, reach: &Reach) -> bool {
         reach.inside > self.widths[client]
+    }
+
+    fn bookmark(&self, frame: &Frame) -> Basis {
+        frame.lp.basis()
+    }
+
+    fn return_to(&mut self, frame: &mut Frame, basis: &Basis) {
+        frame.lp.restore(basis);
     }
 }

@@ -85,9 +85,10 @@ impl<'p> Frame<'p> {
         let Self { lp, unit, offset, .. } = self;
         let solution = lp.solve(limits, &|| control.halted());
         let dual = lp.dual_bound(&solution);
+        let is_trusted = !search.options.safe_bounds && lp.is_whole();
         let value = match solution.ending {
-            Ending::Infeasible if !search.options.safe_bounds || lp.is_proved_infeasible() => f64::INFINITY,
-            Ending::Optimal if !search.options.safe_bounds => lp.objective(&solution.values),
+            Ending::Infeasible if is_trusted || lp.is_proved_infeasible() => f64::INFINITY,
+            Ending::Optimal if is_trusted => lp.objective(&solution.values),
             _ => dual.value,
         };
         // Each cost in the LP is a sum of the problem's, which is exact only for small whole numbers.

@@ -1,35 +1,42 @@
 //! The branch-and-cut-and-price of Avella, Sassano and Vasil'ev (2007): F1, with a pair's `x` and
-//! its row x ≤ y added only once the LP wants more of the column than that row allows.
+//! its row x ≤ y added only once the LP wants more of the column than that row allows, and its site
+//! prices out.
 //!
 //! Some optimum sends each client to the first open site in its list. So the `x` of a client's
 //! first site, its *home*, is that site's `y`, as where a median is its own client.
 
 mod holes;
+mod pairs;
 
 use std::collections::BTreeMap;
 
 use holes::{Inequality, Shares};
+use pairs::{Bookmark, Pairs};
 
-use super::delayed::{self, Delayed};
+use super::delayed::{self, Delayed, Guide};
 use crate::lp::{Col, RowId, Side};
 use crate::solver::benders::{Frame, Point, Reach, settle_if_trivial};
 use crate::solver::lagrangian;
-use crate::solver::problem::{Client, Near, NearLists, Per, Problem, Site};
+use crate::solver::problem::{Client, Fixing, Near, NearLists, Per, Problem, Site};
 use crate::solver::search::{Flow, Search};
 
 /// A value this small is the LP's rounding.
 const POSITIVE: f64 = 1e-7;
+/// The ascent leaves a `y` this small on sites that it only passed through.
+const TRACE: f64 = 1e-3;
 
 /// Searches `problem` until the search is over, from the pairs below Lagrangian multipliers.
 pub(in crate::solver) fn solve(search: &mut Search, problem: Problem) -> Flow {
     settle_if_trivial(search, &problem)?;
-    let (problem, radii) = match search.best_in(&problem) {
+    let (guide, problem) = match search.best_in(&problem) {
         Some(best) => {
-            lagrangian::ascend(search, problem, &best).map(|ascent| (ascent.problem, ascent.multipliers.clients))?
+            let ascent = lagrangian::ascend(search, problem, &best)?;
+            let y = ascent.y.map(|&y| if y > TRACE { y } else { 0.0 });
+            (Guide { radii: ascent.multipliers.clients, y, penalties: ascent.penalties.sites }, ascent.problem)
         }
-        None => (problem.clone(), delayed::heuristic_radii(search, &problem)),
+        None => (Guide::heuristic(search, &problem), problem),
     };
-    delayed::solve::<Assignments>(search, problem, radii)
+    delayed::solve::<Assignments>(search, problem, guide)
 }
 
 /// One client's part of the LP. Its costs are those above its least.
@@ -45,42 +52,41 @@ struct Assignment {
 struct Assignments {
     clients: Per<Client, Assignment>,
     cuts: Vec<RowId>,
-    /// Each `x` with its row x ≤ y.
-    pairs: Vec<(Col, RowId)>,
+    pairs: Pairs,
 }
 
 impl Delayed for Assignments {
-    fn new(frame: &mut Frame) -> Self {
+    type Bookmark = Bookmark;
+
+    fn new(frame: &mut Frame, guide: &Guide) -> Self {
         let clients = frame.near.problem.clients.keys().map(|client| {
             frame.offset.add(frame.near.cost_at(client, 0));
             let x: Vec<Col> = frame.near.get(client, 0).map(|home| Frame::y(home.site)).into_iter().collect();
             let row = frame.lp.add_row(Side::Equal(1.0), x.iter().map(|&x| (x, 1.0)).collect());
-            let assignment = Assignment { row, x, rest: frame.lp.add_column_to(row, 0.0) };
-            assignment.price_rest(frame, client);
-            assignment
+            Assignment { row, rest: add_rest(frame, client, row, x.len()), x }
         });
-        Self { clients: clients.collect(), cuts: Vec::new(), pairs: Vec::new() }
+        let pairs = Pairs::new(pairs::promising(&guide.y, &guide.penalties, |_| true));
+        Self { clients: clients.collect(), cuts: Vec::new(), pairs }
     }
 
     fn width(&self, client: Client) -> usize {
         self.clients[client].x.len()
     }
 
+    /// The `rest` becomes the next `x`, which costs the same. No cost changes, so the dual simplex
+    /// method goes on from its basis.
     fn widen(&mut self, frame: &mut Frame, client: Client, width: usize) {
         let assignment = &mut self.clients[client];
         for rank in assignment.x.len()..width {
-            let cost = extra_cost(frame, client, rank);
-            let x = frame.lp.add_column_to(assignment.row, cost);
-            let y = Frame::y(frame.near.known(client)[rank].site);
-            self.pairs.push((x, frame.lp.add_row(Side::AtLeast(0.0), vec![(y, 1.0), (x, -1.0)])));
+            let x = std::mem::replace(&mut assignment.rest, add_rest(frame, client, assignment.row, rank + 1));
+            self.pairs.add(&mut frame.lp, frame.near.known(client)[rank].site, x);
             assignment.x.push(x);
         }
-        assignment.price_rest(frame, client);
     }
 
     /// A client takes all that it can from nearly all the sites that it starts with.
     fn first_basis(&mut self) -> Vec<(Col, RowId)> {
-        self.pairs.drain(..).chain(self.clients.iter().map(|client| (client.rest, client.row))).collect()
+        self.pairs.rows().chain(self.clients.iter().map(|client| (client.rest, client.row))).collect()
     }
 
     /// The next level's rows x ≤ y would not allow the `rest`.
@@ -108,6 +114,22 @@ impl Delayed for Assignments {
             self.cuts.push(frame.lp.add_row(Side::AtLeast(-(inequality.limit as f64)), entries));
         }
         !found.is_empty()
+    }
+
+    fn price(&mut self, frame: &mut Frame, point: &Point, fixings: &Per<Site, Fixing>) -> bool {
+        self.pairs.price(frame, point, fixings)
+    }
+
+    fn purge(&mut self, frame: &mut Frame, point: &Point, fixings: &Per<Site, Fixing>) {
+        self.pairs.purge(&mut frame.lp, point, fixings);
+    }
+
+    fn bookmark(&self, frame: &Frame) -> Bookmark {
+        self.pairs.bookmark(&frame.lp)
+    }
+
+    fn return_to(&mut self, frame: &mut Frame, bookmark: &Bookmark) {
+        self.pairs.return_to(&mut frame.lp, bookmark);
     }
 }
 
@@ -142,16 +164,14 @@ impl Assignment {
         }
         shares
     }
-
-    fn price_rest(&self, frame: &mut Frame, client: Client) {
-        match extra_cost(frame, client, self.x.len()) {
-            f64::INFINITY => frame.lp.set_bounds(self.rest, 0.0, 0.0),
-            cost => frame.lp.set_cost(self.rest, cost),
-        }
-    }
 }
 
-/// What the client pays at this rank beyond its least, in the LP's units.
-fn extra_cost(frame: &mut Frame, client: Client, rank: usize) -> f64 {
-    (frame.near.cost_at(client, rank) - frame.near.cost_at(client, 0)) / frame.unit
+/// The column in `row` that stands for the client's pairs from this rank on.
+fn add_rest(frame: &mut Frame, client: Client, row: RowId, rank: usize) -> Col {
+    let cost = (frame.near.cost_at(client, rank) - frame.near.cost_at(client, 0)) / frame.unit;
+    let rest = frame.lp.add_column_to(row, if cost.is_finite() { cost } else { 0.0 });
+    if !cost.is_finite() {
+        frame.lp.set_bounds(rest, 0.0, 0.0);
+    }
+    rest
 }
