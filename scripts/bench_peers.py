@@ -1,0 +1,81 @@
+"""Times pmedian against spopt, an exact solver, and FasterPAM, a heuristic. See docs/benchmarks.md.
+
+Usage: bench_peers.py PMEDIAN FOLDER..., in an environment that has spopt, highspy and kmedoids.
+The instances are looked for in the folders.
+"""
+
+import json
+import statistics
+import subprocess
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+# Loaded by name, so that the type checker needs none of them.
+kmedoids, numpy, pulp = (import_module(name) for name in ("kmedoids", "numpy", "pulp"))
+csgraph, spatial = import_module("scipy.sparse.csgraph"), import_module("scipy.spatial.distance")
+locate = import_module("spopt.locate")
+
+HEURISTIC_ROWS = [("pcb3038.tsp", 200), ("usa13509.tsp", 2000)]
+
+
+def find(name: str) -> Path:
+    for folder in sys.argv[2:]:
+        for path in Path(folder).rglob(name):
+            return path
+    sys.exit(f"{name} was not found; `make instances` downloads it")
+
+
+def pmedian(path: Path, *flags: str) -> tuple[Any, float]:
+    """The result, and the wall time of the whole process."""
+    began = time.perf_counter()
+    output = subprocess.run([sys.argv[1], "solve", path, "--json", "--quiet", *flags], check=True, capture_output=True)
+    return json.loads(output.stdout), time.perf_counter() - began
+
+
+def read_graph(path: Path) -> tuple[Any, int]:
+    """An OR-Library file's shortest paths, and its p."""
+    (nodes, _, p), *edges = ([int(word) for word in line.split()] for line in path.read_text().splitlines() if line.strip())
+    lengths = numpy.zeros((nodes, nodes))
+    for one, other, length in edges:
+        lengths[one - 1, other - 1] = lengths[other - 1, one - 1] = length
+    return csgraph.shortest_path(lengths), p
+
+
+def against_spopt() -> None:
+    print("instance    spopt_s  pmedian_s    ratio")
+    ratios = []
+    for number in range(1, 16):
+        path = find(f"pmed{number}.txt")
+        matrix, p = read_graph(path)
+        began = time.perf_counter()
+        model = locate.PMedian.from_cost_matrix(matrix, numpy.ones(len(matrix)), p_facilities=p)
+        model.solve(pulp.HiGHS(msg=False), results=False)
+        theirs = time.perf_counter() - began
+        result, ours = pmedian(path)
+        if result["status"] != "optimal" or result["objective"] != round(model.problem.objective.value()):
+            sys.exit(f"the two disagree on {path.name}")
+        ratios.append(theirs / ours)
+        print(f"{path.stem:<10} {theirs:8.2f} {ours:10.4f} {ratios[-1]:8.0f}", flush=True)
+    print(f"pmedian is {statistics.geometric_mean(ratios):.0f} times faster")
+
+
+def against_fasterpam() -> None:
+    print("instance        p  seconds  fasterpam    pmedian  pmedian_s")
+    for name, p in HEURISTIC_ROWS:
+        path = find(name)
+        lines = path.read_text().partition("NODE_COORD_SECTION")[2].splitlines()
+        points = numpy.array([words[1:] for line in lines if len(words := line.split()) == 3], dtype=float)
+        began = time.perf_counter()
+        matrix = spatial.cdist(points, points)
+        loss = kmedoids.fasterpam(numpy.floor(matrix, out=matrix), p, random_state=0).loss
+        seconds = time.perf_counter() - began
+        result, ours = pmedian(path, "-p", str(p), "--time-limit", str(seconds))
+        print(f"{path.stem:<10} {p:6} {seconds:8.2f} {loss:10.0f} {result['objective']:10.0f} {ours:10.2f}", flush=True)
+
+
+if __name__ == "__main__":
+    against_spopt()
+    against_fasterpam()
