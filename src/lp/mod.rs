@@ -149,6 +149,22 @@ pub(crate) struct Lp {
     /// The columns that are left out, each with the column that it may not exceed.
     left_out: BTreeMap<Col, Col>,
     rows_added: u32,
+    pricing: Option<Pricing>,
+    is_taken_as_is: bool,
+}
+
+/// The copy starts from the same basis.
+impl Clone for Lp {
+    fn clone(&self) -> Self {
+        let (columns, rows) = (self.columns.clone(), self.rows.clone());
+        let mut copy = Self { columns, rows, rows_added: self.rows_added, ..Self::new() };
+        self.pricing.into_iter().for_each(|pricing| copy.set_pricing(pricing));
+        if self.is_taken_as_is {
+            copy.take_as_is();
+        }
+        copy.restore(&self.basis());
+        copy
+    }
 }
 
 impl Lp {
@@ -161,16 +177,20 @@ impl Lp {
             unsent_ones: Vec::new(),
             left_out: BTreeMap::new(),
             rows_added: 0,
+            pricing: None,
+            is_taken_as_is: false,
         }
     }
 
     pub fn set_pricing(&mut self, pricing: Pricing) {
+        self.pricing = Some(pricing);
         let strategy = if pricing == Pricing::Devex { 1 } else { -1 };
         self.highs.set_integer(c"simplex_dual_edge_weight_strategy", strategy);
     }
 
     /// For a model whose entries are all near 1, scaling and presolve cost more than they save.
     pub fn take_as_is(&mut self) {
+        self.is_taken_as_is = true;
         self.highs.set_integer(c"simplex_scale_strategy", 0);
         self.highs.set_text(c"presolve", c"off");
     }

@@ -1,10 +1,10 @@
 //! What all threads of a solve share: the clock, the limits, the commands and the timers.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 use std::time::Instant;
 
-use super::{Command, Event, Link, Options, Status, TimeSpent, memory};
+use super::{Command, Event, Link, Options, Status, TimeSpent, crew, memory};
 use crate::instance::SiteId;
 
 /// Seconds between readings of the process's memory.
@@ -45,7 +45,7 @@ impl Control {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        crew::lock(&self.state)
     }
 
     pub fn seconds(&self) -> f64 {

@@ -3,12 +3,15 @@
 mod baselines;
 mod benders;
 mod control;
+mod crew;
 mod event;
 mod heuristics;
+mod islands;
 mod lagrangian;
 pub(crate) mod memory;
 pub(crate) mod options;
 pub(crate) mod outcome;
+mod parity;
 mod partition;
 mod penalties;
 mod problem;
@@ -16,7 +19,10 @@ mod progress;
 mod run;
 mod search;
 mod site_set;
+#[cfg(test)]
+mod testing;
 mod tree;
+mod vector;
 mod witness;
 
 pub(crate) use baselines::Formulation;

@@ -9,7 +9,7 @@ use super::problem::Problem;
 use super::progress::{Progress, Snapshot};
 use super::search::{Flow, Search};
 use super::witness::Witness;
-use super::{Event, Link, Method, Options, Outcome, Phase, Status, benders, heuristics, memory};
+use super::{Event, Link, Method, Options, Outcome, Phase, Status, benders, crew, heuristics, memory};
 use crate::instance::{ClientId, Instance, InstanceError, SiteId};
 
 /// Opens `p` sites of `instance` at the least cost, and returns when that is proved or a limit or
@@ -17,8 +17,11 @@ use crate::instance::{ClientId, Instance, InstanceError, SiteId};
 ///
 /// How the solve ended is the outcome's status, a panic inside it included. The only error is a
 /// `p` that the instance does not allow.
-pub fn solve(instance: &Instance, p: usize, options: &Options, link: Link) -> Result<Outcome, InstanceError> {
+pub fn solve(instance: &Instance, p: usize, options: &Options, mut link: Link) -> Result<Outcome, InstanceError> {
     instance.check_p(p)?;
+    if link.start.iter().any(|site| site.index() >= instance.site_count()) {
+        link.start.clear();
+    }
     let control = Control::new(options, link);
     let began = control.seconds();
     control.send(Event::Started {
@@ -30,8 +33,10 @@ pub fn solve(instance: &Instance, p: usize, options: &Options, link: Link) -> Re
         options: options.values().map(|(key, value)| (key.to_owned(), value)).collect(),
     });
     let threads = NonZero::new(options.threads).or_else(|| std::thread::available_parallelism().ok());
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(1, NonZero::get)).stack_size(16 << 20).build();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(1, NonZero::get))
+        .stack_size(crew::STACK_BYTES)
+        .build();
     let outcome = pool.map_err(|error| format!("cannot start the solver's threads: {error}")).and_then(|pool| {
         catch_unwind(AssertUnwindSafe(|| pool.install(|| search(instance, p, &control)))).map_err(|panic| {
             let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));

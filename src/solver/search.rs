@@ -33,7 +33,9 @@ pub(super) struct Search<'c> {
     pub is_main: bool,
     pub node_limit: u64,
     pub witness: Option<Witness>,
-    integral: bool,
+    /// Where costs have no grain, the gap that counts as none. Without it, that gap is relative.
+    pub tolerance: Option<f64>,
+    grain: Option<f64>,
     best: Option<Vec<SiteId>>,
     upper: f64,
     lower: f64,
@@ -51,7 +53,8 @@ impl<'c> Search<'c> {
             is_main: true,
             node_limit: u64::MAX,
             witness: None,
-            integral: problem.integral,
+            tolerance: None,
+            grain: problem.grain,
             best: None,
             upper: f64::INFINITY,
             lower: problem.least_constant(),
@@ -60,7 +63,30 @@ impl<'c> Search<'c> {
 
     /// A silent search of `problem`, with the same options, for a solution cheaper than `ceiling`.
     pub fn helper(&self, problem: &Problem, ceiling: f64) -> Self {
-        Self { options: self.options.clone(), is_main: false, upper: ceiling, ..Self::new(self.control, problem) }
+        let (options, tolerance) = (self.options.clone(), self.tolerance);
+        Self { options, is_main: false, upper: ceiling, tolerance, ..Self::new(self.control, problem) }
+    }
+
+    /// A silent copy, for another thread.
+    pub fn fork(&mut self) -> Self {
+        Self {
+            rng: ChaCha8Rng::from_rng(&mut self.rng),
+            options: self.options.clone(),
+            progress: Progress::default(),
+            is_main: false,
+            witness: None,
+            best: self.best.clone(),
+            ..*self
+        }
+    }
+
+    /// Leaves this search and `shared` both with the better of their solutions.
+    pub fn trade(&mut self, shared: &mut Option<(f64, Vec<SiteId>)>) {
+        match (&*shared, &self.best) {
+            (Some((cost, best)), _) if *cost < self.upper => (self.upper, self.best) = (*cost, Some(best.clone())),
+            (Some((cost, _)), _) if *cost == self.upper => {}
+            (_, best) => *shared = best.clone().map(|best| (self.upper, best)).or(shared.take()),
+        }
     }
 
     /// The best solution, as the instance's sites.
@@ -80,12 +106,12 @@ impl<'c> Search<'c> {
 
     /// No solution costs less.
     pub fn lower(&self) -> f64 {
-        if self.is_proved() && self.counts_in_whole_numbers() { self.upper } else { self.raw_lower() }
+        if self.is_proved() && self.exact_grain().is_some() { self.upper } else { self.raw_lower() }
     }
 
     /// [`Search::lower`], rounded up where costs are whole numbers.
     pub fn rounded_lower(&self) -> f64 {
-        if self.integral { self.lower().ceil() } else { self.lower() }
+        self.grain.map_or(self.lower(), |grain| (self.lower() / grain).ceil() * grain)
     }
 
     /// The bound as the relaxations gave it.
@@ -93,16 +119,17 @@ impl<'c> Search<'c> {
         self.lower.min(self.upper)
     }
 
-    fn counts_in_whole_numbers(&self) -> bool {
-        self.integral && self.upper < EXACT_SUMS
+    /// The costs' grain, while sums of them are not rounded.
+    pub fn exact_grain(&self) -> Option<f64> {
+        self.grain.filter(|grain| self.upper.abs() < EXACT_SUMS * grain)
     }
 
     /// Whatever has a bound of this or more holds no solution that counts as better.
     pub fn cutoff(&self) -> f64 {
-        if self.counts_in_whole_numbers() {
-            (self.upper - 1.0 + 1e-6).next_up()
+        if let Some(grain) = self.exact_grain() {
+            (self.upper - grain + 1e-6 * grain).next_up()
         } else if self.upper.is_finite() {
-            self.upper - RELATIVE_GAP * self.upper.abs()
+            self.upper - self.tolerance.unwrap_or(RELATIVE_GAP * self.upper.abs())
         } else {
             f64::INFINITY
         }
@@ -110,7 +137,7 @@ impl<'c> Search<'c> {
 
     /// A power of two near what a client of `problem` typically costs.
     pub fn cost_unit(&self, problem: &Problem) -> f64 {
-        let typical = (self.upper - problem.offset).abs() / problem.clients.len() as f64;
+        let typical = (self.upper - problem.least_constant()).abs() / problem.clients.len() as f64;
         let sizes = [typical, problem.dearest / 16.0];
         sizes.into_iter().find(|size| size.is_normal()).map_or(1.0, |size| size.log2().round().exp2())
     }
@@ -140,7 +167,7 @@ impl<'c> Search<'c> {
     /// Records that every solution which counts as better costs `bound` or more.
     pub fn raise(&mut self, bound: f64) {
         // What was discarded for passing the cutoff may cost as little as the cutoff.
-        let discarded = if self.counts_in_whole_numbers() { self.upper } else { self.cutoff() };
+        let discarded = if self.exact_grain().is_some() { self.upper } else { self.cutoff() };
         self.lower = self.lower.max(bound.min(discarded));
     }
 

@@ -79,12 +79,8 @@ fn random_mixes_of_options_equal_brute_force() {
 }
 
 /// With the optimum in hand from the start, a rule that cuts it off would go unnoticed.
-const BLIND: [(&str, &str); 4] = [
-    ("phase2.neighbourhood_search", "false"),
-    ("phase1.start", "random"),
-    ("phase1.rounding", "off"),
-    ("swap_search", "false"),
-];
+const BLIND: [(&str, &str); 4] =
+    [("ascent.dives", "false"), ("phase1.start", "random"), ("phase1.rounding", "off"), ("swap_search", "false")];
 
 fn blind(mut options: Options) -> Options {
     BLIND.iter().for_each(|(key, value)| options.set(key, &Value::parse(value)).unwrap());
@@ -98,7 +94,10 @@ fn cuts_fixing_and_pruning_keep_an_optimum_that_no_heuristic_has_found() {
     for_seeds(300, |seed, rng| {
         let (instance, p) = (random::matrix(rng, 16), rng.random_range(2..=5));
         let optimum = optimum(&instance, p);
-        for options in [preset(Preset::Fast, &[]), random::options(rng), random::options(rng)] {
+        let on_the_ascent = preset(Preset::Fast, &[("phase2.ascent_from", "1"), ("threads", "3")]);
+        for options in
+            [preset(Preset::Fast, &[("threads", "3")]), on_the_ascent, random::options(rng), random::options(rng)]
+        {
             branched.set(branched.get() + u32::from(check(&instance, p, &blind(options), optimum, seed).nodes > 1));
         }
     });
@@ -149,5 +148,20 @@ fn the_fast_path_agrees_with_the_paper_on_instances_too_large_to_enumerate() {
         for options in [fast.clone(), blind(fast)] {
             check(&instance, p, &options, paper.objective, seed);
         }
+    });
+}
+
+#[test]
+fn islands_agree_with_one_tree_on_maps() {
+    for_seeds(8, |seed, rng| {
+        let metric = Metric::Euclidean(if seed % 2 == 0 { Rounding::Floor } else { Rounding::Exact });
+        let instance = Instance::from_points(random::points(rng, 2500, 3000), None, metric).unwrap();
+        let p = rng.random_range(600..900);
+        let whole = preset(Preset::Fast, &[("islands.enabled", "false"), ("ascent.cuts", "false")]);
+        let whole = solve(&instance, p, &whole, Link::default()).unwrap();
+        assert_eq!(whole.status, Status::Optimal);
+        let split = solve(&instance, p, &preset(Preset::Fast, &[("threads", "2")]), Link::default()).unwrap();
+        assert_eq!(split.status, Status::Optimal);
+        assert!(split.lower_bound <= whole.objective && whole.lower_bound <= split.objective, "seed {seed}");
     });
 }

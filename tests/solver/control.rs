@@ -43,9 +43,10 @@ fn assert_honest(instance: &Instance, outcome: &Outcome, status: Status) {
 fn every_iteration_is_reported_with_bounds_that_only_tighten() {
     for name in PRESETS {
         let mut events = Vec::new();
-        let outcome =
+        let mut outcome =
             drive(&random::matrix(&mut rng(3), 40), 5, &preset(name, &[]), |receiver, _| events.extend(receiver));
         assert!(matches!(events[0], Event::Started { n: 40, m: 40, p: 5, .. }));
+        assert_eq!(std::mem::take(&mut outcome.multipliers).len(), 40);
         assert_eq!(events.last(), Some(&Event::Finished(outcome.clone())));
         let iterations: Vec<_> =
             events.iter().filter_map(|event| if let Event::Iteration(it) = event { Some(it) } else { None }).collect();
@@ -116,14 +117,15 @@ fn a_paused_solve_takes_new_limits_and_ignores_other_changes() {
 }
 
 #[test]
-fn the_same_seed_gives_the_same_search_on_any_number_of_threads() {
+fn one_thread_repeats_its_search_and_more_reach_the_same_optimum() {
     for (instance, p) in [(map(1200), 12), (map(1200), 200), (random::matrix(&mut rng(4), 50), 6)] {
         let run = |threads| {
             let outcome = solve(&instance, p, &preset(Preset::Fast, &[("threads", threads)]), Link::default()).unwrap();
-            (outcome.status, outcome.open_sites, outcome.iterations, outcome.nodes)
+            ((outcome.status, outcome.objective), outcome.open_sites, outcome.iterations, outcome.nodes)
         };
         let first = run("1");
-        assert_eq!(first.0, Status::Optimal);
-        assert_eq!([run("1"), run("3")], [first.clone(), first]);
+        assert_eq!(first.0.0, Status::Optimal);
+        assert_eq!(run("3").0, first.0);
+        assert_eq!(run("1"), first);
     }
 }

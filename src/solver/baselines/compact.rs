@@ -36,7 +36,7 @@ impl Scale {
     fn of(search: &Search, problem: &Problem) -> Self {
         let most = problem.offset + problem.dearest * problem.clients.len() as f64;
         let objective = [search.upper(), most].into_iter().find(|size| size.is_normal()).unwrap_or(1.0);
-        if problem.integral && objective < 4e9 {
+        if problem.grain == Some(1.0) && objective < 4e9 {
             let margin = (1e-10 * objective).max(1e-4);
             return Self { unit: 1.0, margin, gap: 0.99 - margin };
         }

@@ -50,6 +50,7 @@ impl Window {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Chains {
     windows: Per<Client, Window>,
     keys: Per<Site, SetKey>,

@@ -17,6 +17,7 @@ struct Cut {
     row: RowId,
 }
 
+#[derive(Clone)]
 pub(super) struct Cuts {
     theta: Per<Client, Col>,
     cuts: Per<Client, Vec<Cut>>,

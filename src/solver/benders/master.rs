@@ -17,6 +17,7 @@ use crate::solver::search::Search;
 use crate::solver::tree::Ball;
 
 /// What every model of the clients' costs writes into.
+#[derive(Clone)]
 pub(crate) struct Frame<'p> {
     pub lp: Lp,
     pub near: NearLists<'p>,
@@ -92,7 +93,7 @@ impl<'p> Frame<'p> {
             _ => dual.value,
         };
         // Each cost in the LP is a sum of the problem's, which is exact only for small whole numbers.
-        let exact = problem.integral && offset.magnitude() < (1e9 * *unit).min(1e15);
+        let exact = problem.grain.is_some_and(|grain| offset.magnitude() < (1e9 * *unit).min(1e15 * grain));
         let rounding = if exact { 0.0 } else { 1e-13 * offset.magnitude() };
         let bound = (offset.at_least() - rounding + value * *unit).next_down();
         let sites = dual.reduced[..problem.sites.len()].iter().map(|cost| cost * *unit).collect();
@@ -121,11 +122,13 @@ impl Point {
     }
 }
 
+#[derive(Clone)]
 pub(super) enum Model {
     Cuts(Cuts),
     Chains(Chains),
 }
 
+#[derive(Clone)]
 pub(super) struct Master<'p> {
     pub frame: Frame<'p>,
     pub model: Model,

@@ -6,8 +6,6 @@ mod chains;
 mod count;
 mod cuts;
 mod master;
-mod neighbourhood;
-mod parity;
 mod phase1;
 mod phase2;
 
@@ -21,7 +19,6 @@ pub(super) use master::{Frame, Point};
 use phase2::Phase2;
 pub(super) use separation::{Reach, algorithm_2};
 
-use super::Phase;
 use super::heuristics::Primal;
 use super::lagrangian::{self, Ascent, AscentNodes, Multipliers};
 use super::penalties::{count_free, spare};
@@ -29,26 +26,55 @@ use super::problem::{Fixing, Per, Problem, Site};
 use super::progress::Snapshot;
 use super::search::{Flow, Search};
 use super::tree::Tree;
+use super::{Phase, islands};
+
+/// The share of the clients up to which an island is small.
+const SMALL_ISLAND: f64 = 0.02;
+/// A problem is not split unless an island may have this many open sites.
+const ISLAND_SITES: f64 = 12.0;
+/// With fewer clients, a part of the problem goes straight to the LP.
+const SMALL_LP: usize = 100;
 
 /// Searches `problem` until the search is over.
-pub(super) fn solve(search: &mut Search, mut problem: Problem) -> Flow {
+pub(super) fn solve(search: &mut Search, problem: Problem) -> Flow {
     settle_if_trivial(search, &problem)?;
-    let mut guide = None;
-    if let Some(best) = search.best_in(&problem).filter(|_| search.options.ascent) {
-        let ascent = lagrangian::ascend(search, problem, &best)?;
-        settle_if_trivial(search, &ascent.problem)?;
-        if suits_ascent_tree(search, &ascent.problem) {
-            return branch_on_ascent(search, &ascent);
-        }
-        (problem, guide) = (ascent.problem, Some(ascent.multipliers));
-    }
-    prove(search, problem, guide)
+    let Some(best) = search.best_in(&problem).filter(|_| search.options.ascent) else {
+        return prove(search, problem, None);
+    };
+    let ascent = lagrangian::ascend(search, problem, &best)?;
+    settle_if_trivial(search, &ascent.problem)?;
+    // Where all islands are small, solving them is quicker than cutting the whole.
+    try_islands(search, &ascent, SMALL_ISLAND.min(search.options.largest_island))?;
+    solve_from(search, ascent)
 }
 
-/// Few sites with many clients each make the LP dense and its cuts weak. Many sites make many
-/// separate gaps, which cuts close together and a tree only one by one.
-fn suits_ascent_tree(search: &Search, problem: &Problem) -> bool {
-    problem.count.is_some_and(|count| count <= search.options.ascent_tree && count * count <= 5 * problem.clients.len())
+/// As [`solve`], once an ascent has ended.
+pub(super) fn solve_from(search: &mut Search, mut ascent: Ascent) -> Flow {
+    search.check()?;
+    if lagrangian::suits_cuts(search, &ascent) && (search.is_main || ascent.problem.clients.len() >= SMALL_LP) {
+        ascent = lagrangian::tighten(search, ascent)?;
+    }
+    let ascent = lagrangian::fix(search, &ascent, true).unwrap_or(ascent);
+    settle_if_trivial(search, &ascent.problem)?;
+    try_islands(search, &ascent, search.options.largest_island)?;
+    if suits_ascent_tree(search, &ascent) {
+        return branch_on_ascent(search, &ascent);
+    }
+    prove(search, ascent.problem, Some(ascent.multipliers))
+}
+
+/// Returns unless the problem falls into islands that each hold at most the share `largest` of its clients.
+fn try_islands(search: &mut Search, ascent: &Ascent, largest: f64) -> Flow {
+    if search.is_main && search.options.islands && largest * ascent.open_sites() >= ISLAND_SITES {
+        islands::solve(search, &lagrangian::loosen(search, ascent), largest)?;
+    }
+    Ok(())
+}
+
+/// Many clients to a site make the LP dense and slow.
+fn suits_ascent_tree(search: &Search, ascent: &Ascent) -> bool {
+    let from = search.options.ascent_tree_from;
+    from > 0 && ascent.problem.clients.len() as f64 >= from as f64 * ascent.open_sites() && ascent.serves_all()
 }
 
 /// Phase 2 with no master: the ascent bounds every node.
@@ -57,7 +83,7 @@ fn branch_on_ascent(search: &mut Search, ascent: &Ascent) -> Flow {
     search.enter(Phase::Phase2);
 
     let mut tree = Tree::new(ascent.problem.sites.filled(Fixing::Free), ascent.penalties.clone());
-    tree.run(search, &mut AscentNodes::new(ascent, prove), 0)
+    tree.run_shared(search, &mut AscentNodes::new(ascent, prove), 0)
 }
 
 /// Both phases, begun again on a smaller problem whenever enough sites are fixed.
@@ -118,7 +144,7 @@ fn two_phases(
         return Ok((fixings, multipliers));
     }
     let mut tree = Tree::new(fixings, point.penalties);
-    tree.run(search, &mut phase2, restart_at / 2)?;
+    tree.run_shared(search, &mut phase2, restart_at / 2)?;
     Ok((tree.fixings, multipliers))
 }
 

@@ -9,7 +9,7 @@ use crate::solver::options::Separation;
 use crate::solver::problem::{Fixing, NearLists, Per, Site};
 use crate::solver::progress::{Snapshot, is_fractional};
 use crate::solver::search::{Flow, Search};
-use crate::solver::tree::{Ball, Relaxation, Relaxed, Restriction};
+use crate::solver::tree::{Ball, Divisible, Relaxation, Relaxed, Restriction};
 
 /// The pivots that trying one branch may take.
 const PROBE_PIVOTS: u32 = 40;
@@ -65,9 +65,6 @@ impl Phase2<'_> {
             }
             let bound = point.penalties.bound;
             search.raise(bound);
-            if bounds.len() % 4 == 0 {
-                super::neighbourhood::explore(search, problem, &point.y);
-            }
             if search.options.reduced_cost_fixing {
                 point.penalties.fix(fixings, search.cutoff());
                 self.master.fix(fixings);
@@ -105,6 +102,12 @@ impl Phase2<'_> {
 fn ball_row(frame: &mut Frame, ball: Ball) -> RowId {
     let entries = frame.ones(ball.client, 0..ball.size).collect();
     frame.lp.add_row(Side::Free, entries)
+}
+
+impl<'p> Divisible<'p> for Phase2<'p> {
+    fn fork(&mut self) -> Self {
+        Self { master: self.master.clone(), primal: Primal::new(self.master.problem()) }
+    }
 }
 
 impl<'p> Relaxation<'p> for Phase2<'p> {

@@ -5,30 +5,11 @@ use rand_chacha::ChaCha8Rng;
 
 use super::master::{Master, Model};
 use super::zero_half;
-use crate::instance::Instance;
 use crate::solver::control::Control;
-use crate::solver::problem::{Client, Key, Per, Problem, Site};
+use crate::solver::problem::{Client, Per, Problem};
 use crate::solver::search::Search;
+use crate::solver::testing::{SITES, assert_bounds_all, instance, solutions};
 use crate::solver::{Link, Options, Preset, heuristics, lagrangian};
-
-const SITES: usize = 11;
-
-/// Each client has a few cheap sites, which makes odd cycles, ties and shared balls.
-fn instance(rng: &mut ChaCha8Rng) -> Instance {
-    let cost = |_| f64::from(if rng.random_bool(0.25) { rng.random_range(0..3) } else { rng.random_range(8..14) });
-    Instance::from_matrix(3 * SITES, SITES, (0..3 * SITES * SITES).map(cost).collect()).unwrap()
-}
-
-fn solutions(problem: &Problem) -> Vec<(Vec<Site>, f64)> {
-    let masks = (0u32..1 << SITES).filter(|mask| problem.count.is_none_or(|count| mask.count_ones() as usize == count));
-    let solution = |mask: u32| {
-        let open: Vec<Site> = problem.sites.keys().filter(|site| mask >> site.index() & 1 == 1).collect();
-        let nearest = |client| open.iter().filter_map(|&site| problem.cost(client, site)).fold(f64::INFINITY, f64::min);
-        let cost = problem.total(&open, problem.clients.keys().map(nearest));
-        (open, cost)
-    };
-    masks.map(solution).collect()
-}
 
 #[test]
 fn no_zero_half_cut_removes_a_solution_and_the_master_never_overprices_one() {
@@ -66,7 +47,7 @@ fn penalties_bound_every_solution_whatever_the_multipliers() {
         let control = Control::new(&Options::preset([Preset::Fast, Preset::Paper][seed as usize % 2]), Link::default());
         let mut search = Search::new(&control, &problem);
         let multipliers: Per<Client, f64> = problem.clients.map(|_| rng.random_range(0.0..4.0));
-        let mut all = vec![lagrangian::price(&problem, &multipliers).0];
+        let mut all = vec![lagrangian::price(&problem, &multipliers, &[]).0];
         // LPs cut short after a few pivots stand for ones that went wrong.
         let mut master = Master::new(&search, &problem, None);
         for pivots in [None, Some(1), None, Some(3), None, None] {
@@ -74,14 +55,7 @@ fn penalties_bound_every_solution_whatever_the_multipliers() {
             master.separate(&mut search, &point);
             all.push(point.penalties);
         }
-        for (open, cost) in solutions(&problem) {
-            let is_open = problem.mark(&open);
-            for penalties in &all {
-                let moved = penalties.sites.entries().filter(|&(site, &penalty)| is_open[site] == (penalty > 0.0));
-                let penalty = moved.map(|(_, penalty)| penalty.abs()).fold(0.0, f64::max);
-                assert!(penalties.bound + penalty <= cost, "seed {seed}: {open:?}");
-            }
-        }
+        all.iter().for_each(|penalties| assert_bounds_all(&problem, penalties, seed));
     }
 }
 

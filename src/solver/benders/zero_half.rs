@@ -8,9 +8,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::chains::{Chains, SetKey};
 use super::master::{Frame, Point};
-use super::parity::{Parity, odd_combinations};
 use super::separation::algorithm_2;
 use crate::lp::Side;
+use crate::solver::parity::{Parity, odd_combinations};
 use crate::solver::problem::{Client, Per, Site};
 use crate::solver::progress::is_fractional;
 

@@ -1,11 +1,12 @@
 //! An ascent on one problem, a round at a time.
 
+use super::cuts::{Cut, CutSteps};
 use super::saddle::{self, Landscape, Position};
 use super::tiles::{Tiles, pack, unpack};
 use super::{Multipliers, pricing};
 use crate::solver::KStats;
 use crate::solver::penalties::Penalties;
-use crate::solver::problem::{BLOCK, Client, NearLists, Per, Problem, Restricted, Site};
+use crate::solver::problem::{BLOCK, Client, Demand, Key, NearLists, Per, Problem, Restricted, Site};
 use crate::solver::search::Search;
 
 /// How far a λ may rise in one round, as a share of its client's scale.
@@ -30,17 +31,19 @@ impl Pace {
 pub(crate) struct Ascent<'a> {
     pub problem: Problem<'a>,
     pub multipliers: Multipliers,
-
+    pub cuts: Vec<Cut>,
     /// The size of each client's steps: at first, its cost at its second nearest open site.
     pub(super) scale: Per<Client, f64>,
     /// How far each site is open.
     pub y: Per<Site, f64>,
     pub penalties: Penalties,
+    /// The rounds for which each site stays in the core.
+    pub(super) tenure: Per<Site, u8>,
 }
 
 impl<'a> Ascent<'a> {
     /// Starts each λ between the client's two nearest sites of `best`.
-    pub(super) fn new(problem: Problem<'a>, best: &[Site]) -> Self {
+    pub(in crate::solver) fn new(problem: Problem<'a>, best: &[Site]) -> Self {
         let open = problem.with_sites(best);
         let mut near = NearLists::new(&open, 2);
         let two_nearest = |client: Client| {
@@ -53,55 +56,69 @@ impl<'a> Ascent<'a> {
             (first + 0.4 * (second - first)).min(problem.clients[client].cap)
         };
         let clients: Per<Client, f64> = costs.entries().map(start).collect();
-        let (penalties, site_price) = pricing::price(&problem, &clients);
+        let (penalties, site_price) = pricing::price(&problem, &clients, &[]);
         Self {
             multipliers: Multipliers { clients, site_price },
-
+            cuts: Vec::new(),
             scale: costs.map(|costs| costs.1.max(0.02 * typical)),
             y: problem.mark(best).map(|&open| f64::from(u8::from(open))),
             penalties,
+            tenure: problem.sites.filled(0),
             problem,
         }
     }
 
     /// The same ascent, on a smaller problem.
-    pub(super) fn restrict(&self, restricted: Restricted<'a>) -> Self {
+    pub(in crate::solver) fn restrict(&self, restricted: Restricted<'a>) -> Self {
         let by_client = |values: &Per<Client, f64>| restricted.clients.map(|&client| values[client]);
         let by_site = |values: &Per<Site, f64>| restricted.sites.map(|&site| values[site]);
         Self {
             multipliers: self.multipliers.restrict(&restricted),
-
+            cuts: self.cuts.clone(),
             scale: by_client(&self.scale),
             y: by_site(&self.y),
             penalties: Penalties { bound: self.penalties.bound, sites: by_site(&self.penalties.sites) },
+            tenure: restricted.sites.map(|&site| self.tenure[site]),
             problem: restricted.problem,
+        }
+    }
+
+    /// Goes on with `problem`, which has the same clients and sites.
+    pub(in crate::solver) fn move_to(&mut self, problem: Problem<'a>) {
+        self.problem = problem;
+        if self.problem.is_trivial() {
+            self.penalties = Penalties { bound: f64::NEG_INFINITY, sites: self.y.filled(0.0) };
+        } else {
+            self.price();
         }
     }
 
     /// One round: `steps` on the sites of `core`, then the exact bound over all sites. Up a slope of
     /// 1, a λ moves `pace` times its scale.
-    pub(super) fn climb(&mut self, search: &Search, core: &[Site], steps: usize, pace: f64) {
+    pub(in crate::solver) fn climb(&mut self, search: &Search, core: &[Site], steps: usize, pace: f64) {
+        self.step(search, core, steps, pace);
+        self.price();
+    }
+
+    /// As [`Ascent::climb`], without the bound. The penalties stay those of earlier multipliers.
+    pub(super) fn step(&mut self, search: &Search, core: &[Site], steps: usize, pace: f64) {
         let (problem, unit) = (&self.problem, search.cost_unit(&self.problem));
 
-        let reach = |client: Client| {
-            (self.multipliers.clients[client] + REACH * self.scale[client]).min(problem.clients[client].cap)
-        };
-        let reach: Per<Client, f64> = problem.clients.keys().map(reach).collect();
+        let reach = self.reach(REACH);
         let part = (core.len() < problem.sites.len()).then(|| problem.with_sites(core));
         let part = part.as_ref().unwrap_or(problem);
         let in_units = |values: &Per<Client, f64>| pack(values.iter().map(|value| value / unit));
-        let landscape = Landscape {
-            tiles: Tiles::new(part, &reach, unit),
-            prices: part.prices.map(|price| (price / unit) as f32),
-            count: problem.count,
-            ceiling: in_units(&reach),
-            stride: pack(self.scale.iter().map(|scale| pace * scale / unit)),
-        };
         let start = Position {
             multipliers: in_units(&self.multipliers.clients),
             y: core.iter().map(|&site| self.y[site] as f32).collect(),
         };
-        let end = saddle::climb(&landscape, start, steps, &|| search.control.halted());
+        let (tiles, ceiling) = (Tiles::new(part, &reach, unit), in_units(&reach));
+        let mut stride = pack(self.scale.iter().map(|scale| pace * scale / unit));
+        let mut loads = tiles.loads(&start.multipliers, &stride);
+        let mut cuts = CutSteps::new(&self.cuts, (part, &tiles, unit), (&mut stride, &ceiling), &mut loads);
+        let prices = part.prices.map(|price| (price / unit) as f32);
+        let landscape = Landscape { tiles, prices, count: problem.count, ceiling, stride, loads };
+        let Some(end) = saddle::climb(&landscape, &mut cuts, start, steps, &|| search.control.halted()) else { return };
 
         self.multipliers.clients = unpack(&end.multipliers)
             .zip(reach.iter())
@@ -109,7 +126,61 @@ impl<'a> Ascent<'a> {
             .collect();
         self.y.fill(0.0);
         core.iter().zip(end.y.iter()).for_each(|(&site, &y)| self.y[site] = y.into());
-        (self.penalties, self.multipliers.site_price) = pricing::price(problem, &self.multipliers.clients);
+        self.cuts.iter_mut().zip(cuts.multipliers()).for_each(|(cut, multiplier)| cut.multiplier = multiplier * unit);
+    }
+
+    /// About how many sites will open.
+    pub fn open_sites(&self) -> f64 {
+        self.problem.count.map_or_else(|| self.y.iter().sum(), |count| count as f64)
+    }
+
+    /// Whether `y` nearly serves every client. Where pairs are forbidden, a client that forces a site
+    /// open may need a λ far beyond what its steps reach, and the bound then falls short of the LP's.
+    pub fn serves_all(&self) -> bool {
+        let support: Vec<Site> = self.y.keys_where(|&y| y > 0.0).collect();
+        let part = self.problem.with_sites(&support);
+        let mut near = NearLists::new(&part, 2);
+        part.clients.entries().all(|(client, demand)| {
+            let mut shares =
+                (0..).map_while(|rank| near.get(client, rank)).map(|near| self.y[support[near.site.index()]]);
+            let mut cover = 0.0;
+            demand.cap.is_finite()
+                || shares.any(|share| {
+                    cover += share;
+                    cover >= 0.9
+                })
+        })
+    }
+
+    /// Each λ, raised by this share of its client's scale.
+    pub(super) fn reach(&self, share: f64) -> Per<Client, f64> {
+        let reach = |(client, demand): (Client, &Demand)| {
+            (self.multipliers.clients[client] + share * self.scale[client]).min(demand.cap)
+        };
+        self.problem.clients.entries().map(reach).collect()
+    }
+
+    fn price(&mut self) {
+        let priced = pricing::price(&self.problem, &self.multipliers.clients, &self.cuts);
+        (self.penalties, self.multipliers.site_price) = priced;
+    }
+
+    /// For each of `sites`, the positions of those that are within some client's λ together with it.
+    pub(super) fn rivals(&self, sites: &[Site]) -> Vec<Vec<usize>> {
+        let part = self.problem.with_sites(sites);
+        let mut rivals = vec![Vec::new(); sites.len()];
+        let mut reached: Vec<(usize, u32)> = Vec::new();
+        for block in 0..part.block_count() {
+            reached.clear();
+            part.scan_block(block, &self.multipliers.clients, |site, costs| {
+                let lanes = costs.iter().fold(0, |lanes, cost| lanes << 1 | u32::from(cost.is_finite()));
+                reached.push((site.index(), lanes));
+            });
+            for &(site, lanes) in &reached {
+                rivals[site].extend(reached.iter().filter(|other| other.1 & lanes != 0).map(|other| other.0));
+            }
+        }
+        rivals
     }
 
     /// k̃ as the distinct costs below λ, over a sample of the clients.

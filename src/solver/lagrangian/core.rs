@@ -4,6 +4,11 @@ use super::Ascent;
 use crate::solver::problem::{Per, Site};
 use crate::solver::search::Search;
 
+/// The rounds for which a site stays in a renewed core.
+const TENURE: u8 = 6;
+/// However few sites open, a core has twice this many that do not.
+const LEAST_HALF: usize = 40;
+
 /// The sites for the next round of steps.
 pub(super) fn choose(search: &Search, ascent: &Ascent) -> Vec<Site> {
     let per_open = search.options.core_sites;
@@ -18,9 +23,19 @@ pub(super) fn promising(search: &Search, ascent: &Ascent, thorough: bool) -> Vec
     select(ascent, search.best_in(&ascent.problem), if thorough { 6 } else { 2 }, 0.02)
 }
 
-/// The sites for a round of steps at a node of the tree.
-pub(super) fn at_node(ascent: &Ascent) -> Vec<Site> {
-    select(ascent, None, 5, 3e-3)
+/// The sites for a dive.
+pub(super) fn for_dive(search: &Search, ascent: &Ascent) -> Vec<Site> {
+    select(ascent, search.best_in(&ascent.problem), 5, 1e-3)
+}
+
+/// The sites for a round of steps near the optimum. One that left the core at once would turn
+/// attractive again, since nothing would hold the multipliers around it down.
+pub(super) fn renew(ascent: &mut Ascent) -> Vec<Site> {
+    ascent.tenure.iter_mut().for_each(|rounds| *rounds = rounds.saturating_sub(1));
+    for site in select(ascent, None, 4, 1e-3) {
+        ascent.tenure[site] = TENURE;
+    }
+    ascent.tenure.keys_where(|&rounds| rounds > 0).collect()
 }
 
 /// The best solution's sites, those whose `y` exceeds `idle`, and about `per_open` more for each
@@ -29,8 +44,9 @@ fn select(ascent: &Ascent, best: Option<Vec<Site>>, per_open: usize, idle: f64) 
     let (problem, penalties) = (&ascent.problem, &ascent.penalties.sites);
     let mut chosen: Per<Site, bool> = ascent.y.map(|&y| y > idle);
     best.into_iter().flatten().for_each(|site| chosen[site] = true);
-    let half =
-        (per_open * problem.sites.len() / problem.sites_per_open() / 2).max(16).max(problem.count.unwrap_or(0) + 1);
+    let half = (per_open * problem.sites.len() / problem.sites_per_open() / 2)
+        .max(LEAST_HALF)
+        .max(problem.count.unwrap_or(0) + 1);
     let mut others: Vec<Site> = chosen.keys_where(|&chosen| !chosen).collect();
     let by_penalty = |a: &Site, b: &Site| penalties[*a].total_cmp(&penalties[*b]).then(a.cmp(b));
     for region in others.chunks(others.len().div_ceil(half).max(1)) {

@@ -3,13 +3,19 @@
 
 mod ascent;
 mod core;
+mod cuts;
+mod cutting;
 mod nodes;
 mod pricing;
+mod primal;
 mod saddle;
+#[cfg(test)]
+mod tests;
 mod tiles;
 
 pub(super) use ascent::Ascent;
 use ascent::Pace;
+pub(super) use cutting::{loosen, suits_cuts, tighten};
 pub(super) use nodes::AscentNodes;
 
 #[cfg(test)]
@@ -17,7 +23,6 @@ pub(super) use pricing::price;
 
 use super::Phase;
 use super::control::Work;
-use super::heuristics::{Improver, largest};
 use super::penalties::{count_free, spare};
 use super::problem::{Client, Fixing, Per, Problem, Restricted, Site};
 use super::progress::Snapshot;
@@ -66,7 +71,7 @@ pub(super) fn ascend<'a>(search: &mut Search, problem: Problem<'a>, best: &[Site
         let stalled = gained(3) < STALL * gap && round >= 6;
         if (round >= improve_at || stalled) && !search.is_proved() {
             improve_at = round + 1 + round / 2;
-            improve(search, &ascent, stalled);
+            primal::improve(search, &ascent, false);
         }
         if let Some(smaller) = fix(search, &ascent, stalled) {
             ascent = smaller;
@@ -82,26 +87,8 @@ pub(super) fn ascend<'a>(search: &mut Search, problem: Problem<'a>, best: &[Site
     Ok(ascent)
 }
 
-/// A swap search among the promising sites, from the rounded `y`. The `last` one goes on
-/// kicking the solution where the relaxation is undecided.
-fn improve(search: &mut Search, ascent: &Ascent, last: bool) {
-    if !search.options.swap_search {
-        let open = largest(&ascent.problem, &ascent.y);
-        search.offer(&ascent.problem, &open, ascent.problem.evaluate(&open));
-        return;
-    }
-    let sites = core::promising(search, ascent, last);
-    let part = ascent.problem.with_sites(&sites);
-    let y = sites.iter().map(|&site| ascent.y[site]).collect();
-    let mut improver = search.control.timed(Work::Heuristics, || Improver::new(&part));
-    improver.improve(search, &largest(&part, &y));
-    if last {
-        improver.explore(search, &y);
-    }
-}
-
 /// Drops the sites that the penalties settle, once there are enough or this is the `last` time.
-fn fix<'a>(search: &Search, ascent: &Ascent<'a>, last: bool) -> Option<Ascent<'a>> {
+pub(super) fn fix<'a>(search: &Search, ascent: &Ascent<'a>, last: bool) -> Option<Ascent<'a>> {
     let problem = &ascent.problem;
     let mut fixings = problem.sites.filled(Fixing::Free);
     ascent.penalties.fix(&mut fixings, search.cutoff());
@@ -111,6 +98,8 @@ fn fix<'a>(search: &Search, ascent: &Ascent<'a>, last: bool) -> Option<Ascent<'a
     if !search.options.lagrangian_fixing || !is_worthwhile(&fixings) {
         return None;
     }
-    spare(&mut fixings, &problem.mark(&search.best_in(problem)?));
+    if let Some(best) = search.best_in(problem) {
+        spare(&mut fixings, &problem.mark(&best));
+    }
     is_worthwhile(&fixings).then(|| ascent.restrict(problem.restrict(&fixings)))
 }

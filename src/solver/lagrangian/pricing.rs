@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::cuts::{Charges, Cut};
 use crate::lp::CarefulSum;
 use crate::solver::penalties::Penalties;
 use crate::solver::problem::{BLOCK, Block, Client, Per, Problem, Site};
@@ -13,7 +14,7 @@ use crate::solver::problem::{BLOCK, Block, Client, Per, Problem, Site};
 const PARTS: usize = 16;
 
 /// At most each site's ρ plus its price.
-pub(crate) fn site_values(problem: &Problem, multipliers: &Per<Client, f64>) -> Per<Site, f64> {
+fn site_values(problem: &Problem, multipliers: &Per<Client, f64>) -> Per<Site, f64> {
     let blocks = problem.block_count();
     let parts = PARTS.min(blocks / 16).max(1);
     let part = |part: usize| {
@@ -50,10 +51,28 @@ fn shortfall(costs: &Block, multipliers: &Block) -> f64 {
     (quarters[0] + quarters[2]) + (quarters[1] + quarters[3])
 }
 
+/// Brings the cuts into the sites' values, and gives at least what they take off the bound.
+fn charge(problem: &Problem, multipliers: &Per<Client, f64>, cuts: &[Cut], values: &mut Per<Site, f64>) -> f64 {
+    let Charges { pairs, rebates, refund } = Charges::of(cuts, problem);
+    let mut withheld = problem.sites.filled(0.0);
+    for (pairs, multiplier) in pairs.iter().zip(multipliers.iter()) {
+        pairs.iter().for_each(|pair| withheld[pair.site] += (multiplier - pair.cost).clamp(0.0, pair.extra));
+    }
+    // Each of these sums has terms of one sign, and no more of them than there are cuts and clients.
+    let rounding = (cuts.len() + multipliers.len() + 4) as f64 * f64::EPSILON;
+    for ((value, withheld), rebate) in values.iter_mut().zip(withheld.iter()).zip(rebates.iter()) {
+        *value += withheld - rebate - rounding * (value.abs() + withheld + rebate);
+    }
+    refund * (1.0 + rounding)
+}
+
 /// The bound and penalties of `multipliers`, and the price on sites that would choose as many.
-pub(crate) fn price(problem: &Problem, multipliers: &Per<Client, f64>) -> (Penalties, f64) {
-    let values = site_values(problem, multipliers);
+pub(crate) fn price(problem: &Problem, multipliers: &Per<Client, f64>, cuts: &[Cut]) -> (Penalties, f64) {
+    let mut values = site_values(problem, multipliers);
     let mut bound = CarefulSum::default();
+    if !cuts.is_empty() {
+        bound.add(-charge(problem, multipliers, cuts, &mut values));
+    }
     std::iter::once(&problem.offset).chain(multipliers.iter()).for_each(|&term| bound.add(term));
     let Some(count) = problem.count else {
         values.iter().for_each(|value| bound.add(value.min(0.0)));

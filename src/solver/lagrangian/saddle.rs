@@ -5,9 +5,12 @@
 //! instance. The work is in `f32` and only steers: bounds come from [`pricing`](super::pricing).
 
 use pulp::{Arch, Simd, WithSimd, bytemuck};
+use rayon::prelude::*;
 
-use super::tiles::{Lanes, Tiles};
-use crate::solver::problem::{BLOCK, Key, Per, Site};
+use super::cuts::CutSteps;
+use super::tiles::{Lanes, Shard, Tiles};
+use crate::solver::problem::{BLOCK, Per, Site};
+use crate::solver::vector::vectorised;
 
 /// The iterates circle their limit, so a round ends on the mean of this share of them.
 const AVERAGED: f64 = 0.3;
@@ -23,6 +26,8 @@ pub(super) struct Landscape {
     pub ceiling: Vec<Lanes>,
     /// How far each λ moves up a slope of 1.
     pub stride: Vec<Lanes>,
+    /// How strongly the strides bear on each site.
+    pub loads: Per<Site, f32>,
 }
 
 /// A point of the saddle function.
@@ -50,29 +55,38 @@ const BLANK: View = View {
 };
 
 /// Takes `steps` from `start`, unless told to `stop`.
-pub(super) fn climb(landscape: &Landscape, start: Position, steps: usize, stop: &dyn Fn() -> bool) -> Position {
+pub(super) fn climb(
+    landscape: &Landscape,
+    cuts: &mut CutSteps,
+    start: Position,
+    steps: usize,
+    stop: &dyn Fn() -> bool,
+) -> Option<Position> {
     let tiles = &landscape.tiles;
     let (mut multipliers, mut y) = (start.multipliers.clone(), start.y.clone());
 
     // Pock and Chambolle's diagonal preconditioning: a site's rate is inverse to its load.
-    let loads = tiles.loads(&multipliers, &landscape.stride);
+    let loads = &landscape.loads;
     let least = 0.05 * loads.iter().sum::<f32>() / loads.len() as f32 + 1e-12;
     let rates: Per<Site, f32> = loads.map(|load| 1.0 / (CAUTION * load.max(least)));
 
     let (mut values, mut before, mut wanted, mut mean_y) = (y.filled(0.0), y.filled(0.0), y.filled(0.0), y.filled(0.0));
     let (mut views, mut drift) = (vec![BLANK; multipliers.len()], vec![Lanes::default(); multipliers.len()]);
+    let shards = tiles.shards(multipliers.len());
     let mut price = 0.0;
     let averaged = (AVERAGED * steps as f64).ceil() as usize;
     tiles.values(&multipliers, &mut before);
+    cuts.charge(&multipliers, &mut before);
     for step in 0..steps {
         if step % 8 == 7 && stop() {
-            return start;
+            return None;
         }
         let share = if step + averaged < steps { 0.0 } else { 1.0 / averaged as f32 };
         tiles.values(&multipliers, &mut values);
-        Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
+                cuts.charge(&multipliers, &mut values);
                 // Sites respond to the values that they expect next, which damps the circling.
                 let expected = values
                     .iter()
@@ -91,50 +105,47 @@ pub(super) fn climb(landscape: &Landscape, start: Position, steps: usize, stop: 
                     *y = clip(wanted - rate * price);
                     *mean += share * *y;
                 }
+                cuts.step(&y, &mut multipliers, share);
             },
         );
         std::mem::swap(&mut values, &mut before);
-        let (views, multipliers, drift) = (&mut views[..], &mut multipliers[..], &mut drift[..]);
-        Arch::new().dispatch(Step { landscape, y: &y, share, views, multipliers, start: &start.multipliers, drift });
+        let (y, start) = (&y, &start.multipliers[..]);
+        let move_shard = |(((shard, views), multipliers), drift): (((&Shard, _), _), _)| {
+            Arch::new().dispatch(Step { landscape, shard, y, share, views, multipliers, start, drift });
+        };
+        match &shards[..] {
+            [whole] => move_shard((((whole, &mut views[..]), &mut multipliers[..]), &mut drift[..])),
+            [Shard { size, .. }, ..] => (shards.par_iter().zip(views.par_chunks_mut(*size)))
+                .zip(multipliers.par_chunks_mut(*size))
+                .zip(drift.par_chunks_mut(*size))
+                .for_each(move_shard),
+            [] => {}
+        }
     }
     let mean =
         |(start, drift): (&Lanes, &Lanes)| Lanes(std::array::from_fn(|lane| (start.0[lane] + drift.0[lane]).max(0.0)));
-    Position { multipliers: start.multipliers.iter().zip(&drift).map(mean).collect(), y: mean_y }
+    Some(Position { multipliers: start.multipliers.iter().zip(&drift).map(mean).collect(), y: mean_y })
 }
 
 #[inline(always)]
-fn clip(y: f32) -> f32 {
+pub(super) fn clip(y: f32) -> f32 {
     let y = if y > 0.0 { y } else { 0.0 };
     if y < 1.0 { y } else { 1.0 }
 }
 
 /// The price at which the clipped `wanted − rate · price` sums to `count`: Newton's method from
 /// `price`, kept inside a bracket.
-#[inline(always)]
 fn balance(wanted: &[f32], rates: &[f32], count: f32, mut price: f32) -> f32 {
     let (mut low, mut high) = (f32::NEG_INFINITY, f32::INFINITY);
     let mut jump = 1e-3 * price.abs() + 1e-3;
     for _ in 0..60 {
-        let (mut sums, mut slopes) = ([0.0f32; BLOCK], [0.0f32; BLOCK]);
-        let mut add = |wanted: &[f32], rates: &[f32]| {
-            for lane in 0..wanted.len() {
-                let free = wanted[lane] - rates[lane] * price;
-                sums[lane] += clip(free);
-                slopes[lane] += if (free > 0.0) & (free < 1.0) { rates[lane] } else { 0.0 };
-            }
-        };
-        let ((wanted_blocks, wanted_rest), (rate_blocks, rate_rest)) =
-            (wanted.as_chunks::<BLOCK>(), rates.as_chunks::<BLOCK>());
-        for (wanted, rates) in wanted_blocks.iter().zip(rate_blocks) {
-            add(wanted, rates);
-        }
-        add(wanted_rest, rate_rest);
-        let excess = sums.iter().sum::<f32>() - count;
+        let (sum, slope) = Arch::new().dispatch(Opening { wanted, rates, price });
+        let excess = sum - count;
         if excess.abs() <= 1e-4 + 1e-6 * count {
             break;
         }
         *if excess > 0.0 { &mut low } else { &mut high } = price;
-        let newton = price + excess / slopes.iter().sum::<f32>();
+        let newton = price + excess / slope;
         price = if newton > low && newton < high {
             newton
         } else if (high - low).is_finite() {
@@ -147,9 +158,37 @@ fn balance(wanted: &[f32], rates: &[f32], count: f32, mut price: f32) -> f32 {
     price
 }
 
+/// The sum of the clipped `wanted − rate · price`, and how fast it falls with the price.
+struct Opening<'a> {
+    wanted: &'a [f32],
+    rates: &'a [f32],
+    price: f32,
+}
+
+impl WithSimd for Opening<'_> {
+    type Output = (f32, f32);
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> (f32, f32) {
+        let (zero, one, price) = (simd.splat_f32s(0.0), simd.splat_f32s(1.0), simd.splat_f32s(self.price));
+        let ((wanted, wanted_rest), (rates, rates_rest)) = (S::as_simd_f32s(self.wanted), S::as_simd_f32s(self.rates));
+        let rest = [(simd.partial_load_f32s(wanted_rest), simd.partial_load_f32s(rates_rest))];
+        let (mut sum, mut slope) = (zero, zero);
+        for at in 0..=wanted.len() {
+            let (wanted, rate) = if at < wanted.len() { (wanted[at], rates[at]) } else { rest[0] };
+            let free = simd.sub_f32s(wanted, simd.mul_f32s(rate, price));
+            let clipped = simd.min_f32s(simd.max_f32s(free, zero), one);
+            sum = simd.add_f32s(sum, clipped);
+            slope = simd.add_f32s(slope, simd.select_f32s(simd.equal_f32s(free, clipped), rate, zero));
+        }
+        (simd.reduce_sum_f32s(sum), simd.reduce_sum_f32s(slope))
+    }
+}
+
 /// Moves each λ up or down its slope, but never across a kink in one step.
 struct Step<'a> {
     landscape: &'a Landscape,
+    shard: &'a Shard,
     y: &'a Per<Site, f32>,
     share: f32,
     views: &'a mut [View],
@@ -165,9 +204,11 @@ impl WithSimd for Step<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let (zero, one, never) = (simd.splat_f32s(0.0), simd.splat_f32s(1.0), simd.splat_f32s(f32::INFINITY));
-        for (site, &y) in self.y.entries().filter(|(_, y)| **y > 0.0) {
-            let y = simd.splat_f32s(y);
-            for (block, costs) in self.landscape.tiles.of(site.index()) {
+        let first = self.shard.first;
+        for (site, tiles) in self.shard.sites.iter().filter(|(site, _)| self.y[*site] > 0.0) {
+            let y = simd.splat_f32s(self.y[*site]);
+            for (block, costs) in self.landscape.tiles.run(tiles.clone()) {
+                let block = block - first;
                 let (costs, multipliers) = (S::as_simd_f32s(&costs.0).0, S::as_simd_f32s(&self.multipliers[block].0).0);
                 let view = &mut self.views[block];
                 let (below, within) =
@@ -187,7 +228,7 @@ impl WithSimd for Step<'_> {
         }
         let share = simd.splat_f32s(self.share);
         let [stride, ceiling, start] = [&self.landscape.stride[..], &self.landscape.ceiling, self.start]
-            .map(|blocks| S::as_simd_f32s(bytemuck::cast_slice(blocks)).0);
+            .map(|blocks| S::as_simd_f32s(bytemuck::cast_slice(&blocks[first..])).0);
         let [multipliers, drift] =
             [self.multipliers, self.drift].map(|blocks| S::as_mut_simd_f32s(bytemuck::cast_slice_mut(blocks)).0);
         let mut at = 0;

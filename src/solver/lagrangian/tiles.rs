@@ -3,10 +3,13 @@
 //! A tile holds one site's costs for one block of clients. A site's tiles are consecutive, so its
 //! value is one pass over them with no gathering.
 
+use std::ops::Range;
+
 use pulp::{Arch, Simd, WithSimd, bytemuck};
 use rayon::prelude::*;
 
-use crate::solver::problem::{BLOCK, Key, Per, Problem, Site};
+use crate::solver::problem::{BLOCK, Client, Key, Per, Problem, Site};
+use crate::solver::vector::vectorised;
 
 /// One number for each client of a block, on a cache line of its own.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,6 +23,14 @@ unsafe impl bytemuck::Pod for Lanes {}
 /// Fewer tiles than this are quicker on one thread than shared out.
 const TILES_PER_TASK: usize = 8192;
 
+/// Some consecutive blocks.
+pub(super) struct Shard {
+    pub first: usize,
+    pub size: usize,
+    /// Each site's tiles among them.
+    pub sites: Vec<(Site, Range<usize>)>,
+}
+
 pub(super) struct Tiles {
     /// Where each site's tiles begin, and then where the last one's end.
     starts: Vec<usize>,
@@ -31,9 +42,19 @@ impl Tiles {
     /// The pairs that cost less than their client's `reach`, in units of `unit`.
     pub fn new(problem: &Problem, reach: &[f64], unit: f64) -> Self {
         let scan = |mut found: Vec<(Site, u32, [f32; BLOCK])>, block: usize| {
-            problem.scan_block(block, reach, |site, costs| {
-                found.push((site, block as u32, costs.map(|cost| (cost / unit) as f32)))
-            });
+            let inverse = 1.0 / unit;
+            problem.scan_block(
+                block,
+                reach,
+                #[inline(always)]
+                |site, costs| {
+                    let mut tile = [0.0; BLOCK];
+                    for lane in 0..BLOCK {
+                        tile[lane] = (costs[lane] * inverse) as f32;
+                    }
+                    found.push((site, block as u32, tile));
+                },
+            );
             found
         };
         let found: Vec<_> = (0..problem.block_count()).into_par_iter().with_min_len(16).fold(Vec::new, scan).collect();
@@ -50,15 +71,61 @@ impl Tiles {
         Self { starts, blocks, costs }
     }
 
+    /// Runs of `blocks` to share among threads, each with the tiles that lie in it.
+    pub fn shards(&self, blocks: usize) -> Vec<Shard> {
+        let count = if rayon::current_num_threads() == 1 { 1 } else { self.tasks() };
+        let size = blocks.div_ceil(count).max(1);
+        let mut shards: Vec<Shard> =
+            (0..blocks.div_ceil(size)).map(|at| Shard { first: at * size, size, sites: Vec::new() }).collect();
+        for (site, range) in self.starts.windows(2).enumerate() {
+            let mut start = range[0];
+            while start < range[1] {
+                let shard = &mut shards[self.blocks[start] as usize / size];
+                let end = start
+                    + self.blocks[start..range[1]].partition_point(|&block| (block as usize) < shard.first + size);
+                shard.sites.push((Site::new(site), start..end));
+                start = end;
+            }
+        }
+        shards
+    }
+
+    fn tasks(&self) -> usize {
+        (self.costs.len() / TILES_PER_TASK).clamp(1, 2 * rayon::current_num_threads())
+    }
+
+    #[inline(always)]
+    pub fn run(&self, range: Range<usize>) -> impl Iterator<Item = (usize, &Lanes)> {
+        self.blocks[range.clone()].iter().map(|&block| block as usize).zip(&self.costs[range])
+    }
+
     #[inline(always)]
     pub fn of(&self, site: usize) -> impl Iterator<Item = (usize, &Lanes)> {
-        let range = self.starts[site]..self.starts[site + 1];
-        self.blocks[range.clone()].iter().map(|&block| block as usize).zip(&self.costs[range])
+        self.run(self.starts[site]..self.starts[site + 1])
+    }
+
+    /// The sites and costs of the `wanted` among all `clients`.
+    pub fn pairs_of(&self, wanted: impl Iterator<Item = Client>, clients: usize) -> Per<Client, Vec<(Site, f32)>> {
+        let mut masks = vec![0u32; clients.div_ceil(BLOCK)];
+        wanted.for_each(|client| masks[client.index() / BLOCK] |= 1 << (client.index() % BLOCK));
+        let mut lists = vec![Vec::new(); clients];
+        for site in 0..self.starts.len() - 1 {
+            for (block, costs) in self.of(site) {
+                let finite = costs.0.iter().rev().fold(0, |lanes, cost| lanes << 1 | u32::from(cost.is_finite()));
+                let mut mask = masks[block] & finite;
+                while mask != 0 {
+                    let lane = mask.trailing_zeros() as usize;
+                    lists[block * BLOCK + lane].push((Site::new(site), costs.0[lane]));
+                    mask &= mask - 1;
+                }
+            }
+        }
+        lists.into()
     }
 
     /// Each site's ρ = Σ min(0, cost − λ).
     pub fn values(&self, multipliers: &[Lanes], values: &mut Per<Site, f32>) {
-        let tasks = (self.costs.len() / TILES_PER_TASK).min(2 * rayon::current_num_threads());
+        let tasks = self.tasks();
         let run =
             |first: usize, values: &mut [f32]| Arch::new().dispatch(Values { tiles: self, multipliers, first, values });
         if tasks < 2 || rayon::current_num_threads() == 1 {
@@ -74,7 +141,7 @@ impl Tiles {
     pub fn loads(&self, multipliers: &[Lanes], scale: &[Lanes]) -> Per<Site, f32> {
         let mut loads = vec![0.0; self.starts.len() - 1];
         let mut crowding = scale.to_vec();
-        Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for (&block, costs) in self.blocks.iter().zip(&self.costs) {

@@ -66,6 +66,10 @@ options! {
     "ascent.steps" => ascent_steps: usize, whole(1, 1_000_000), fast 3000, paper 3000, live false;
     /// At small p, step on a core of about this many sites for each of the p; 0 steps on all sites.
     "ascent.core_sites" => core_sites: usize, whole(0, 1000), fast 10, paper 0, live true;
+    /// Add {0,½}-cuts to the ascent, each with a multiplier of its own.
+    "ascent.cuts" => ascent_cuts: bool, SWITCH, fast true, paper false, live false;
+    /// Look for solutions by opening a few sites at a time, and ascending again.
+    "ascent.dives" => dives: bool, SWITCH, fast true, paper false, live true;
     /// Remove the sites that the ascent's penalties settle, before any LP is built.
     "ascent.fixing" => lagrangian_fixing: bool, SWITCH, fast true, paper false, live true;
 
@@ -85,6 +89,11 @@ options! {
     "phase1.pricing" => phase1_pricing: LpPricing, Domain::Choice(LpPricing::NAMES),
         fast LpPricing::Devex, paper LpPricing::SteepestEdge, live false;
 
+    /// Solve the undecided parts of the map apart, and settle the count of sites among them.
+    "islands.enabled" => islands: bool, SWITCH, fast true, paper false, live false;
+    /// Search the problem as a whole once one island holds more than this share of its clients.
+    "islands.largest" => largest_island: f64, Domain::Real { min: 0.0, max: 1.0 }, fast 0.5, paper 0.5, live false;
+
     /// Cuts dropped after Phase 1: none, those beyond each client's last tight one, or all slack ones.
     "phase2.constraint_reduction" => constraint_reduction: ConstraintReduction,
         Domain::Choice(ConstraintReduction::NAMES),
@@ -94,8 +103,8 @@ options! {
     /// Solve the sub-problems at integer solutions only, or at every node.
     "phase2.separation" => separation: Separation, Domain::Choice(Separation::NAMES),
         fast Separation::Every, paper Separation::Integer, live true;
-    /// Bound nodes by the ascent, with no LP, when the sites left to open are at most this many and few beside the clients.
-    "phase2.ascent_up_to" => ascent_tree: usize, whole(0, 1_000_000), fast 100, paper 0, live false;
+    /// Bound nodes by the ascent, with no LP, where there are this many clients or more to an open site; 0 never does.
+    "phase2.ascent_from" => ascent_tree_from: usize, whole(0, 1_000_000), fast 8, paper 0, live false;
     /// Add {0,½}-cuts. They need the sparse master.
     "phase2.zero_half_cuts" => zero_half_cuts: bool, SWITCH, fast true, paper false, live true;
     /// Branch on single sites, or also on whether a client is served within some cost.
@@ -103,8 +112,6 @@ options! {
         fast Branching::Balls, paper Branching::Sites, live true;
     /// The best candidates to compare at each node; those without pseudo-costs are tried on the LP.
     "phase2.strong_branching" => strong_branching: usize, whole(0, 100), fast 4, paper 4, live true;
-    /// Search exactly, for a few nodes, among the sites on which ȳ and the best solution disagree.
-    "phase2.neighbourhood_search" => neighbourhood_search: bool, SWITCH, fast true, paper false, live true;
     /// Begin again on the smaller problem whenever most sites are fixed.
     "phase2.restarts" => restarts: bool, SWITCH, fast true, paper false, live false;
     /// The dual simplex method's pricing rule in Phase 2.

@@ -7,6 +7,7 @@ use crate::instance::costs::Costs;
 use crate::instance::kdtree::Bounds;
 use crate::instance::metric::Embedded;
 use crate::instance::{Geometry, Metric, Rounding};
+use crate::solver::vector::vectorised;
 
 /// The clients in a block. The last block is padded with clients that no site may serve.
 pub(crate) const BLOCK: usize = 16;
@@ -92,11 +93,15 @@ impl Problem<'_> {
             }
             (_, Costs::Matrix { sites, values }) => {
                 let rows = demands.map(|demand| &values[demand.id.index() * sites..][..*sites]);
-                pulp::Arch::new().dispatch(
+                vectorised(
                     #[inline(always)]
                     || {
                         for (site, id) in self.sites.entries() {
-                            lanes.offer(site, &from_fn(|lane| rows[lane][id.index()]), &mut visit);
+                            let mut distances = [0.0; BLOCK];
+                            for lane in 0..BLOCK {
+                                distances[lane] = rows[lane][id.index()];
+                            }
+                            lanes.offer(site, &distances, &mut visit);
                         }
                     },
                 );
@@ -142,7 +147,7 @@ impl Places {
     /// The arithmetic is that of `squared_distance`, step for step, so costs agree to the bit.
     fn scan(&self, sites: &[(Embedded, Site)], mut visit: impl FnMut(Site, &Block), distance: impl Fn(f64) -> f64) {
         let [xs, ys, zs] = &self.axes;
-        pulp::Arch::new().dispatch(
+        vectorised(
             #[inline(always)]
             || {
                 for &([x, y, z], site) in sites {

@@ -7,8 +7,6 @@ mod blocks;
 mod index;
 mod near;
 
-use std::collections::HashMap;
-
 pub(super) use blocks::{BLOCK, Block};
 pub(super) use index::{Client, Key, Per, Site};
 pub(super) use near::{Near, NearLists};
@@ -19,6 +17,7 @@ use crate::instance::kdtree::{Bounds, KdTree};
 use crate::instance::metric::{Embedded, squared_distance};
 use crate::instance::{ClientId, Instance, SiteId};
 use crate::lp::CarefulSum;
+use crate::solver::vector::vectorised;
 
 /// What has been decided about a site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,8 +64,8 @@ pub(super) struct Problem<'a> {
     pub opened: Vec<SiteId>,
     /// No client's limit is greater.
     pub dearest: f64,
-    /// Whether every solution costs a whole number, computed without rounding.
-    pub integral: bool,
+    /// A power of two of which every cost and price is a whole multiple, if there is one.
+    pub grain: Option<f64>,
     index: SiteIndex,
 }
 
@@ -108,7 +107,7 @@ impl<'a> Problem<'a> {
             offset: 0.0,
             opened: Vec::new(),
             dearest,
-            integral,
+            grain: integral.then_some(1.0),
         };
         let open = instance.already_open();
         if open.is_empty() {
@@ -220,9 +219,9 @@ impl<'a> Problem<'a> {
 
     /// The solution here that lifts to `ids`, if there is one.
     pub fn project(&self, ids: &[SiteId]) -> Option<Vec<Site>> {
-        let positions: HashMap<SiteId, Site> = self.sites.entries().map(|(site, &id)| (id, site)).collect();
-        let open: Vec<Site> = ids.iter().filter_map(|id| positions.get(id).copied()).collect();
-        let mut others: Vec<&SiteId> = ids.iter().filter(|id| !positions.contains_key(id)).collect();
+        let position = self.site_positions();
+        let open: Vec<Site> = ids.iter().filter_map(|&id| position(id)).collect();
+        let mut others: Vec<&SiteId> = ids.iter().filter(|&&id| position(id).is_none()).collect();
         others.sort_unstable();
         let same = others.len() == self.opened.len() && self.opened.iter().all(|id| others.binary_search(&id).is_ok());
         same.then_some(open)
@@ -233,6 +232,20 @@ impl<'a> Problem<'a> {
         self.clients.is_empty()
             || self.sites.is_empty()
             || self.count.is_some_and(|count| count == 0 || count >= self.sites.len())
+    }
+
+    /// Where each of the instance's clients is here.
+    pub fn client_positions(&self) -> impl Fn(ClientId) -> Option<Client> + use<> {
+        let mut positions = vec![0; self.instance.client_count()];
+        self.clients.iter().zip(1u32..).for_each(|(demand, next)| positions[demand.id.index()] = next);
+        move |id| positions[id.index()].checked_sub(1).map(|at| Client::new(at as usize))
+    }
+
+    /// Where each of the instance's sites is here.
+    pub fn site_positions(&self) -> impl Fn(SiteId) -> Option<Site> + use<> {
+        let mut positions = vec![0; self.instance.site_count()];
+        self.sites.iter().zip(1u32..).for_each(|(id, next)| positions[id.index()] = next);
+        move |id| positions[id.index()].checked_sub(1).map(|at| Site::new(at as usize))
     }
 
     /// The sites of the whole instance.
@@ -268,11 +281,24 @@ fn spatial_order<T: Copy>(points: &[Embedded], ids: impl Iterator<Item = T>) -> 
 
 /// A cost that no allowed pair exceeds, and whether all weighted costs are whole numbers.
 fn survey(instance: &Instance) -> (f64, bool) {
-    let is_whole = |value: f64| value == (value as i64) as f64;
+    // Adding 2⁵² rounds to a whole number, in a way that vector instructions can.
+    const SHIFT: f64 = (1u64 << 52) as f64;
+    let is_whole = |value: f64| (value >= SHIFT) | (value + SHIFT - SHIFT == value);
     let scan = |weight: f64, costs: &[f64]| {
-        let weighted = costs.iter().filter(|cost| cost.is_finite()).map(|cost| weight * cost);
-        weighted
-            .fold((0.0, true), |(most, whole), cost| (if cost > most { cost } else { most }, whole & is_whole(cost)))
+        // Costs are not negative, so they sort as their bits do.
+        let (mut most, mut fractions) = (0, 0u64);
+        vectorised(
+            #[inline(always)]
+            || {
+                let (mut high, mut count) = (0, 0);
+                for &cost in costs {
+                    let cost = if cost < f64::INFINITY { weight * cost } else { 0.0 };
+                    (high, count) = (cost.abs().to_bits().max(high), count + u64::from(!is_whole(cost)));
+                }
+                (most, fractions) = (high, count);
+            },
+        );
+        (f64::from_bits(most), fractions == 0)
     };
     let diameter = instance.geometry().map_or(0.0, |geometry| {
         let bounds = Bounds::around(geometry.embedded_clients.iter().chain(&geometry.embedded_sites).copied());

@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::{Client, Key, Per, Problem, Site, SiteIndex};
+use super::{BLOCK, Client, Key, Per, Problem, Site, SiteIndex};
 use crate::instance::costs::Costs;
 
 /// A site that a client may use, and its weighted cost.
@@ -36,6 +36,33 @@ impl<'p> NearLists<'p> {
         Self { problem, lists }
     }
 
+    /// Lists that start with the sites cheaper than each client's radius, which is at most its cap.
+    pub fn within(problem: &'p Problem<'p>, radii: &[f64]) -> Self {
+        let mut lists = problem.clients.filled(List::default());
+        lists.par_chunks_mut(BLOCK).enumerate().with_min_len(64).for_each_init(
+            <[Vec<Near>; BLOCK]>::default,
+            |lanes, (block, lists)| {
+                problem.scan_block(block, radii, |site, costs| {
+                    for (lane, &cost) in lanes.iter_mut().zip(costs) {
+                        lane.push(Near { cost, site });
+                        lane.truncate(lane.len() - usize::from(cost == f64::INFINITY));
+                    }
+                });
+                for (list, lane) in lists.iter_mut().zip(lanes) {
+                    lane.sort_unstable_by_key(|near| (near.cost.to_bits(), near.site));
+                    list.sites = lane.to_vec();
+                    lane.clear();
+                }
+            },
+        );
+        Self { problem, lists }
+    }
+
+    /// Lists that start empty, for when few will be read.
+    pub fn empty(problem: &'p Problem<'p>) -> Self {
+        Self { problem, lists: problem.clients.filled(List::default()) }
+    }
+
     /// The client's site of this rank, counted from 0, among those cheaper than its cap.
     #[inline]
     pub fn get(&mut self, client: Client, rank: usize) -> Option<Near> {
@@ -49,7 +76,7 @@ impl<'p> NearLists<'p> {
     fn grow_to(&mut self, client: Client, rank: usize) -> Option<Near> {
         let list = &mut self.lists[client];
         if !list.complete {
-            list.grow(self.problem, client, 2 * rank + 2, &mut Vec::new());
+            list.grow(self.problem, client, (2 * rank + 2).max(self.problem.sites_per_open()), &mut Vec::new());
         }
         list.sites.get(rank).copied()
     }
@@ -176,7 +203,15 @@ impl Problem<'_> {
                     }
                 }
             }
-            _ => self.sites.keys().for_each(|site| _ = shortlist.offer(site, self.cost(client, site))),
+            (_, Costs::Matrix { sites, values }) => {
+                let row = &values[demand.id.index() * sites..][..*sites];
+                for (site, id) in self.sites.entries() {
+                    if demand.weight * row[id.index()] <= shortlist.worst {
+                        shortlist.offer(site, self.weigh(demand, row[id.index()]));
+                    }
+                }
+            }
+            _ => unreachable!("a problem's index is built from its instance's costs"),
         }
         shortlist.trim();
     }

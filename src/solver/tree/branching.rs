@@ -1,10 +1,12 @@
 //! Choosing a branch: pseudo-costs, begun by trying the branches that have none.
 
 use std::collections::HashMap;
+use std::sync::Mutex;
 
 use super::candidates::{Candidate, Direction, Signature, candidates};
 use super::node::Restriction;
 use super::{Relaxation, Relaxed};
+use crate::solver::crew::lock;
 use crate::solver::options::Branching;
 use crate::solver::problem::Fixing;
 use crate::solver::search::{Flow, Search};
@@ -36,58 +38,69 @@ impl Ratio {
     }
 }
 
+/// The branch to take.
+pub(super) struct Choice {
+    pub candidate: Candidate,
+    /// For each direction.
+    pub bounds: [f64; 2],
+    /// Whether choosing it moved the relaxation.
+    pub probed: bool,
+}
+
 #[derive(Default)]
-pub(super) struct PseudoCosts {
+struct Gains {
     /// Gain in bound for each unit moved, in each direction.
     known: HashMap<Signature, [Ratio; 2]>,
     /// Gain for each unit of stake moved, over all branches.
     overall: [Ratio; 2],
-    /// The branches tried so far.
-    pub probes: u64,
 }
 
-impl PseudoCosts {
-    pub fn observe(&mut self, origin: &Origin, bound: f64, cutoff: f64) {
-        let Origin { candidate, direction, parent_bound } = origin;
-        let gain = (bound.min(cutoff) - parent_bound).max(0.0);
-        if gain.is_finite() {
-            let distance = candidate.distance(*direction);
-            self.known.entry(candidate.signature).or_default()[*direction as usize].add(gain, distance);
-            self.overall[*direction as usize].add(gain, distance * candidate.stake);
-        }
-    }
-
-    fn is_known(&self, candidate: &Candidate) -> bool {
-        self.known.contains_key(&candidate.signature)
-    }
-
-    fn estimate(&self, candidate: &Candidate, trusted: bool) -> [f64; 2] {
+impl Gains {
+    fn estimate(&self, candidate: &Candidate) -> [f64; 2] {
         DIRECTIONS.map(|direction| {
-            let own = self
-                .known
-                .get(&candidate.signature)
-                .filter(|_| trusted)
-                .and_then(|ratios| ratios[direction as usize].get());
+            let own = self.known.get(&candidate.signature).and_then(|ratios| ratios[direction as usize].get());
             let guess = || candidate.stake * self.overall[direction as usize].get().unwrap_or(1.0);
             own.unwrap_or_else(guess) * candidate.distance(direction)
         })
     }
+}
 
-    /// The branch to take, with a bound for each direction.
+#[derive(Default)]
+pub(super) struct PseudoCosts(Mutex<Gains>);
+
+impl PseudoCosts {
+    pub fn observe(&self, origin: &Origin, bound: f64, cutoff: f64) {
+        let Origin { candidate, direction, parent_bound } = origin;
+        let gain = (bound.min(cutoff) - parent_bound).max(0.0);
+        if gain.is_finite() {
+            let (distance, mut gains) = (candidate.distance(*direction), lock(&self.0));
+            gains.known.entry(candidate.signature).or_default()[*direction as usize].add(gain, distance);
+            gains.overall[*direction as usize].add(gain, distance * candidate.stake);
+        }
+    }
+
+    fn is_known(&self, candidate: &Candidate) -> bool {
+        lock(&self.0).known.contains_key(&candidate.signature)
+    }
+
     pub fn choose<'p, R: Relaxation<'p>>(
-        &mut self,
+        &self,
         search: &mut Search,
         relaxation: &mut R,
         restriction: &Restriction,
         relaxed: &Relaxed<R::Warm>,
-    ) -> Flow<Option<(Candidate, [f64; 2])>> {
+    ) -> Flow<Option<Choice>> {
         let bound = relaxed.penalties.bound;
         let least_gain = 1e-9 * search.cost_unit(relaxation.near().problem);
         let score = |gains: [f64; 2]| gains[0].max(least_gain) * gains[1].max(least_gain);
         let rule = if R::TAKES_BALLS { search.options.branching } else { Branching::Sites };
         let found = candidates(relaxation.near(), restriction, &relaxed.y, rule);
-        let mut ranked: Vec<(f64, Candidate)> =
-            found.into_iter().map(|found| (score(self.estimate(&found, R::PROBES)), found)).collect();
+        let mut ranked: Vec<(f64, Candidate)> = {
+            let gains = lock(&self.0);
+            let worth = |found: &Candidate| if R::PROBES { score(gains.estimate(found)) } else { found.promise() };
+            found.into_iter().map(|found| (worth(&found), found)).collect()
+        };
+        let mut probed = false;
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
 
         // Without a fractional site, the relaxation has failed or lacks precision: any site will do.
@@ -105,7 +118,7 @@ impl PseudoCosts {
                     let mut branch = restriction.clone();
                     branch.decide(&candidate.decisions(relaxation.near(), direction));
                     bounds[direction as usize] = relaxation.probe(search, &branch, &relaxed.warm).max(bound);
-                    self.probes += 1;
+                    probed = true;
                     search.check()?;
                     self.observe(
                         &Origin { candidate, direction, parent_bound: bound },
@@ -114,7 +127,7 @@ impl PseudoCosts {
                     );
                 }
                 if bounds.iter().any(|&bound| bound >= search.cutoff()) {
-                    return Ok(Some((candidate, bounds)));
+                    return Ok(Some(Choice { candidate, bounds, probed }));
                 }
                 worth = score(bounds.map(|child| child - bound));
             }
@@ -122,6 +135,6 @@ impl PseudoCosts {
                 best = (worth, Some((candidate, bounds)));
             }
         }
-        Ok(best.1)
+        Ok(best.1.map(|(candidate, bounds)| Choice { candidate, bounds, probed }))
     }
 }

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use super::node::{Ball, Decision, Restriction};
 use crate::solver::options::Branching;
-use crate::solver::problem::{Fixing, Key, NearLists, Per, Site};
+use crate::solver::problem::{Client, Fixing, Key, NearLists, Per, Site};
 use crate::solver::progress::is_fractional;
 
 /// Identifies the fractional sites of a candidate, so that what is learnt outlives one ball.
@@ -30,7 +30,8 @@ pub(super) enum Direction {
 #[derive(Clone, Copy, Debug)]
 enum Subject {
     Site(Site),
-    Ball(Ball),
+    /// The sites that cost the client less than the radius.
+    Ball(Client, f64),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -41,11 +42,13 @@ pub(super) struct Candidate {
     pub value: f64,
     /// The cost that rides on these sites being open: a first guess of the branch's worth.
     pub stake: f64,
+    /// The most that one client would pay more, were they all closed.
+    pub step: f64,
 }
 
 impl Candidate {
     pub fn site(site: Site, value: f64) -> Self {
-        Self { subject: Subject::Site(site), signature: Signature::default().with(site), value, stake: 0.0 }
+        Self { subject: Subject::Site(site), signature: Signature::default().with(site), value, stake: 0.0, step: 0.0 }
     }
 
     /// How far the branch moves its sum.
@@ -53,15 +56,22 @@ impl Candidate {
         if direction == Direction::Up { 1.0 - self.value } else { self.value }
     }
 
-    pub fn decisions(&self, near: &NearLists, direction: Direction) -> Vec<Decision> {
-        match (self.subject, direction) {
-            (Subject::Site(site), Direction::Down) => vec![Decision::Fix(site, Fixing::Closed)],
-            (Subject::Site(site), Direction::Up) => vec![Decision::Fix(site, Fixing::Open)],
-            (Subject::Ball(ball), Direction::Up) => vec![Decision::Serve(ball)],
-            (Subject::Ball(ball), Direction::Down) => near.known(ball.client)[..ball.size]
-                .iter()
-                .map(|near| Decision::Fix(near.site, Fixing::Closed))
-                .collect(),
+    /// A guess at the branch's worth that needs no history. A nearly whole sum may be a trace of
+    /// imprecision, and its weaker branch gains nothing.
+    pub fn promise(&self) -> f64 {
+        self.step * self.stake.sqrt().sqrt() * (self.value.min(1.0 - self.value) - 0.08).max(1e-3 * self.value)
+    }
+
+    pub fn decisions(&self, near: &mut NearLists, direction: Direction) -> Vec<Decision> {
+        let (client, size) = match (self.subject, direction) {
+            (Subject::Site(site), Direction::Down) => return vec![Decision::Fix(site, Fixing::Closed)],
+            (Subject::Site(site), Direction::Up) => return vec![Decision::Fix(site, Fixing::Open)],
+            (Subject::Ball(client, radius), _) => (client, near.count_below(client, radius)),
+        };
+        match (&near.known(client)[..size], direction) {
+            ([only], Direction::Up) => vec![Decision::Fix(only.site, Fixing::Open)],
+            (_, Direction::Up) => vec![Decision::Serve(Ball { client, size })],
+            (sites, Direction::Down) => sites.iter().map(|near| Decision::Fix(near.site, Fixing::Closed)).collect(),
         }
     }
 }
@@ -73,39 +83,42 @@ pub(super) fn candidates(
     y: &Per<Site, f64>,
     rule: Branching,
 ) -> Vec<Candidate> {
-    let is_free = |site: Site| restriction.fixings[site] == Fixing::Free;
-    let sites = y.keys_where(|&y| is_fractional(y)).filter(|&site| is_free(site));
-    let mut found: Vec<Candidate> = sites.map(|site| Candidate::site(site, y[site])).collect();
-    let mut positions: HashMap<Signature, (usize, usize)> =
-        found.iter().enumerate().map(|(at, candidate)| (candidate.signature, (at, 1))).collect();
+    let problem = near.problem;
+    let is_used = |&site: &Site| y[site] > 1e-6 && restriction.fixings[site] != Fixing::Closed;
+    let support: Vec<Site> = y.keys().filter(is_used).collect();
+    let sites = support.iter().filter(|&&site| is_fractional(y[site]) && restriction.fixings[site] == Fixing::Free);
+    let mut found: Vec<Candidate> = sites.map(|&site| Candidate::site(site, y[site])).collect();
+    let mut positions: HashMap<Signature, usize> =
+        found.iter().enumerate().map(|(at, candidate)| (candidate.signature, at)).collect();
+    let mut served_within = problem.clients.filled(f64::INFINITY);
+    for ball in &restriction.served {
+        served_within[ball.client] = served_within[ball.client].min(near.cost_at(ball.client, ball.size - 1));
+    }
 
-    for client in near.problem.clients.keys() {
-        let (mut signature, mut value, mut free, mut since) = (Signature::default(), 0.0, 0, 0.0);
+    let part = problem.with_sites(&support);
+    let mut used = NearLists::new(&part, 4);
+    for client in problem.clients.keys() {
+        let (mut signature, mut value, mut since) = (Signature::default(), 0.0, 0.0);
         for rank in 0.. {
-            let Some(next) = near.get(client, rank) else { break };
-            if y[next.site] > 1e-6 {
-                // The sites cheaper than this one are the largest ball with their sum.
-                let ball = Ball { client, size: near.level_start(client, rank) };
-                let is_decided = |served: &Ball| served.client == client && served.size <= ball.size;
-                if is_fractional(value) && next.cost > since && !restriction.served.iter().any(is_decided) {
-                    let candidate = Candidate { subject: Subject::Ball(ball), signature, value, stake: 0.0 };
-                    if rule == Branching::Balls && free > 1 {
-                        let (at, largest) = positions.entry(signature).or_insert((found.len(), 0));
-                        if *at == found.len() {
-                            found.push(candidate);
-                        }
-                        if free > *largest {
-                            (*largest, found[*at].subject) = (free, candidate.subject);
-                        }
-                    }
-                    if let Some(&(at, _)) = positions.get(&signature) {
-                        found[at].stake += next.cost - since;
+            let radius = used.cost_at(client, rank);
+            if is_fractional(value) && radius > since && radius <= served_within[client] && radius.is_finite() {
+                // The edge lies midway, so that neither branch is dodged by a site next to one in use.
+                let subject = Subject::Ball(client, since.midpoint(radius).max(since.next_up()));
+                if rule == Branching::Balls && !positions.contains_key(&signature) {
+                    positions.insert(signature, found.len());
+                    found.push(Candidate { subject, signature, value, stake: 0.0, step: 0.0 });
+                }
+                if let Some(candidate) = positions.get(&signature).map(|&at| &mut found[at]) {
+                    candidate.stake += radius - since;
+                    if radius - since > candidate.step {
+                        candidate.step = radius - since;
+                        candidate.subject = if rule == Branching::Balls { subject } else { candidate.subject };
                     }
                 }
-                (signature, value, since) = (signature.with(next.site), value + y[next.site], next.cost);
             }
-            free += usize::from(is_free(next.site));
-            if value > 0.999 || restriction.fixings[next.site] == Fixing::Open {
+            let Some(site) = used.get(client, rank).map(|next| support[next.site.index()]) else { break };
+            (signature, value, since) = (signature.with(site), value + y[site], radius);
+            if value > 0.999 || restriction.fixings[site] == Fixing::Open {
                 break;
             }
         }

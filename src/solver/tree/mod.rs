@@ -5,23 +5,26 @@
 
 mod branching;
 mod candidates;
+mod frontier;
 mod node;
+mod walker;
 
-use std::collections::BinaryHeap;
-use std::rc::Rc;
+use std::sync::Arc;
 
-use branching::{Origin, PseudoCosts};
-use candidates::Direction;
+use branching::PseudoCosts;
+use frontier::Frontier;
+use node::Node;
 pub(super) use node::{Ball, Restriction};
-use node::{Decision, Node, Path, Remainder};
+use walker::Walker;
 
+use super::crew;
 use super::penalties::{Penalties, count_free};
 use super::problem::{Fixing, NearLists, Per, Site};
 use super::progress::Snapshot;
 use super::search::{Flow, Search};
 
-/// A dive goes on while its bound is in this share of the gap.
-const DIVE_SHARE: f64 = 0.5;
+/// Other threads join once this many nodes are open. Many trees end sooner.
+const SHARE_FROM: u64 = 2;
 
 /// A solved relaxation.
 pub(super) struct Relaxed<W> {
@@ -57,128 +60,120 @@ pub(super) trait Relaxation<'p> {
     }
 }
 
-pub(super) struct Tree<'p, R: Relaxation<'p>> {
-    open: BinaryHeap<Node<R::Warm>>,
-    /// The child to solve next, ahead of the best bound.
-    dive: Option<Node<R::Warm>>,
-    /// What holds in the whole tree.
-    pub fixings: Per<Site, Fixing>,
-    root: Penalties,
-    pseudo_costs: PseudoCosts,
-    /// The relaxation's state, if it is still that of a node's end.
-    current: Option<Rc<R::Warm>>,
-    y: Option<Per<Site, f64>>,
-    nodes: u64,
+/// A relaxation of which each thread can have a copy. Any copy takes any other's warm starts.
+pub(super) trait Divisible<'p>: Relaxation<'p, Warm: Send + Sync> + Send {
+    fn fork(&mut self) -> Self;
 }
 
-impl<'p, R: Relaxation<'p>> Tree<'p, R> {
+pub(super) struct Tree<W> {
+    /// What holds in the whole tree, once a run has ended.
+    pub fixings: Per<Site, Fixing>,
+    root: Penalties,
+    frontier: Frontier<W>,
+    pseudo_costs: PseudoCosts,
+}
+
+/// When the leading walker stops, though the search is not over.
+#[derive(Clone, Copy)]
+struct Pause {
+    /// Fewer sites than this are free.
+    free_sites: usize,
+    /// So many nodes are open.
+    open_nodes: u64,
+}
+
+impl<W> Tree<W> {
     pub fn new(fixings: Per<Site, Fixing>, root: Penalties) -> Self {
-        let node = Node { bound: root.bound, depth: 0, path: Rc::default(), warm: None, origin: None };
-        let pseudo_costs = PseudoCosts::default();
-        Self {
-            open: BinaryHeap::new(),
-            dive: Some(node),
-            fixings,
-            root,
-            pseudo_costs,
-            current: None,
-            y: None,
-            nodes: 0,
-        }
+        let node = Node { bound: root.bound, depth: 0, path: Arc::default(), warm: None, origin: None };
+        Self { fixings, root, frontier: Frontier::new(node, crew::size()), pseudo_costs: PseudoCosts::default() }
     }
 
-    /// Searches until the search is over, or until fewer than `restart_at` sites are free.
-    pub fn run(&mut self, search: &mut Search, relaxation: &mut R, restart_at: usize) -> Flow {
+    /// Searches on one thread until the search is over, or until fewer than `restart_at` sites are free.
+    pub fn run<'p, R>(&mut self, search: &mut Search, relaxation: &mut R, restart_at: usize) -> Flow
+    where
+        R: Relaxation<'p, Warm = W>,
+    {
+        let mut walker = Walker::new(0, self.fixings.clone());
+        self.lead(&mut walker, search, relaxation, Pause { free_sites: restart_at, open_nodes: u64::MAX })?;
+        self.fixings = walker.fixings;
+        Ok(())
+    }
+
+    /// As [`Tree::run`], on every thread.
+    pub fn run_shared<'p, R>(&mut self, search: &mut Search, relaxation: &mut R, restart_at: usize) -> Flow
+    where
+        R: Divisible<'p, Warm = W>,
+        W: Send + Sync,
+    {
+        let mut leader = Walker::new(0, self.fixings.clone());
+        let to_the_end = Pause { free_sites: restart_at, open_nodes: u64::MAX };
+        let open_nodes = if crew::size() > 1 { SHARE_FROM } else { u64::MAX };
+        self.lead(&mut leader, search, relaxation, Pause { open_nodes, ..to_the_end })?;
+        if count_free(&leader.fixings) >= restart_at {
+            let follower = |id: usize| (Walker::new(id, leader.fixings.clone()), search.fork(), relaxation.fork());
+            let mut followers: Vec<_> = (1..crew::size()).map(follower).collect();
+            let nodes_before = search.progress.nodes - self.frontier.inform(search);
+            let followers =
+                followers.iter_mut().map(|(walker, search, relaxation)| (walker, search, relaxation, false));
+            crew::run(followers.chain([(&mut leader, &mut *search, &mut *relaxation, true)]), |member| {
+                let (walker, search, relaxation, leads) = member;
+                let _closing = self.frontier.closing();
+                // The search says afterwards whether it is over.
+                let _ = match leads {
+                    true => self.lead(walker, search, relaxation, to_the_end),
+                    false => self.follow(walker, search, relaxation),
+                };
+                self.frontier.inform(search);
+            });
+            search.progress.nodes = nodes_before + self.frontier.inform(search);
+            let problem = relaxation.near().problem;
+            search.report(Snapshot { problem, fixings: Some(&leader.fixings), y: leader.y.as_ref() })?;
+        }
+        self.fixings = leader.fixings;
+        Ok(())
+    }
+
+    /// Walks, and reports for all walkers.
+    fn lead<'p, R>(&self, walker: &mut Walker<W>, search: &mut Search, relaxation: &mut R, pause: Pause) -> Flow
+    where
+        R: Relaxation<'p, Warm = W>,
+    {
         let problem = relaxation.near().problem;
-        loop {
+        let nodes_before = search.progress.nodes - self.frontier.inform(search);
+        while !self.frontier.is_closed() && search.progress.open_nodes < pause.open_nodes {
             // One iteration is a batch of nodes, which grows so that long searches have few.
-            for _ in 0..1 + self.nodes / 100 {
-                let Some(node) = self.dive.take().or_else(|| self.open.pop()) else { break };
-                self.visit(search, relaxation, node)?;
-                let waiting = self.open.peek().into_iter().chain(&self.dive);
-                search.raise(waiting.map(|node| node.bound).fold(f64::INFINITY, f64::min));
+            for _ in 0..1 + (search.progress.nodes - nodes_before) / 100 {
+                walker.step(self, search, relaxation)?;
+                search.progress.nodes = nodes_before + self.frontier.inform(search);
                 if search.status().is_some() {
                     break;
                 }
             }
-            if search.options.reduced_cost_fixing {
-                self.root.fix(&mut self.fixings, search.cutoff());
-            }
-            search.progress.open_nodes = (self.open.len() + usize::from(self.dive.is_some())) as u64;
-            search.report(Snapshot { problem, fixings: Some(&self.fixings), y: self.y.as_ref() })?;
-            if count_free(&self.fixings) < restart_at {
-                return Ok(());
-            }
-        }
-    }
-
-    fn visit(&mut self, search: &mut Search, relaxation: &mut R, node: Node<R::Warm>) -> Flow {
-        let restriction = Restriction::along(&self.fixings, &node.path).filter(|_| node.bound < search.cutoff());
-        let Some(mut restriction) = restriction else { return Ok(()) };
-        if settle_leaf(search, relaxation.near(), &restriction) {
-            return Ok(());
-        }
-
-        let is_current = |warm: &&Rc<R::Warm>| self.current.as_ref().is_some_and(|current| Rc::ptr_eq(current, warm));
-        let warm = node.warm.as_ref().filter(|warm| !is_current(warm));
-        let mut relaxed = relaxation.solve(search, &restriction, warm.map(Rc::as_ref))?;
-        self.current = None;
-        self.nodes += 1;
-        search.progress.nodes += 1;
-        search.progress.depth = node.depth;
-        if let Some(origin) = &node.origin {
-            self.pseudo_costs.observe(origin, relaxed.penalties.bound, search.cutoff());
-        }
-        if relaxed.penalties.bound.max(node.bound) >= search.cutoff() {
-            return Ok(());
-        }
-
-        let mut decisions = Vec::new();
-        if search.options.reduced_cost_fixing {
-            let implied = relaxed.penalties.implied(&restriction.fixings, search.cutoff());
-            decisions.extend(implied.map(|(site, fixing)| Decision::Fix(site, fixing)));
-            restriction.decide(&decisions);
-            if settle_leaf(search, relaxation.near(), &restriction) {
-                return Ok(());
-            }
-        }
-        relaxed.penalties.bound = relaxed.penalties.bound.max(node.bound);
-        let probes = self.pseudo_costs.probes;
-        let Some((candidate, bounds)) = self.pseudo_costs.choose(search, relaxation, &restriction, &relaxed)? else {
-            return Ok(());
-        };
-
-        let path = Rc::new(Path { parent: Some(node.path), decisions });
-        let (warm, parent_bound) = (Rc::new(relaxed.warm), relaxed.penalties.bound);
-        self.current = (probes == self.pseudo_costs.probes).then(|| warm.clone());
-        self.y = Some(relaxed.y);
-        let least = self.open.peek().map_or(parent_bound, |best| best.bound.min(parent_bound));
-        let deepest = least + DIVE_SHARE * (search.cutoff() - least);
-        for direction in [Direction::Up, Direction::Down] {
-            let decisions = candidate.decisions(relaxation.near(), direction);
-            let child = Node {
-                bound: bounds[direction as usize],
-                depth: node.depth + 1,
-                path: Rc::new(Path { parent: Some(path.clone()), decisions }),
-                warm: Some(warm.clone()),
-                origin: Some(Origin { candidate, direction, parent_bound }),
-            };
-            if self.dive.is_none() && child.bound <= deepest {
-                self.dive = Some(child);
-            } else if child.bound < search.cutoff() {
-                self.open.push(child);
+            self.fix(walker, search);
+            search.report(Snapshot { problem, fixings: Some(&walker.fixings), y: walker.y.as_ref() })?;
+            if count_free(&walker.fixings) < pause.free_sites {
+                break;
             }
         }
         Ok(())
     }
-}
 
-/// Deals with a node that holds at most one solution, and says whether this is one.
-fn settle_leaf(search: &mut Search, near: &mut NearLists, restriction: &Restriction) -> bool {
-    match restriction.remainder(near) {
-        Remainder::Many => return false,
-        Remainder::One(open) => _ = search.offer(near.problem, &open, near.evaluate(&open)),
-        Remainder::Nothing => {}
+    fn follow<'p, R>(&self, walker: &mut Walker<W>, search: &mut Search, relaxation: &mut R) -> Flow
+    where
+        R: Relaxation<'p, Warm = W>,
+    {
+        while !self.frontier.is_closed() {
+            walker.step(self, search, relaxation)?;
+            self.frontier.inform(search);
+            self.fix(walker, search);
+            search.check()?;
+        }
+        Ok(())
     }
-    true
+
+    fn fix(&self, walker: &mut Walker<W>, search: &Search) {
+        if search.options.reduced_cost_fixing {
+            self.root.fix(&mut walker.fixings, search.cutoff());
+        }
+    }
 }

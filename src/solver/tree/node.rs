@@ -1,7 +1,7 @@
 //! The nodes of the tree, and what their branches ask of a solution.
 
 use std::cmp::Ordering;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::branching::Origin;
 use crate::solver::problem::{Client, Fixing, NearLists, Per, Site};
@@ -23,14 +23,14 @@ pub(super) enum Decision {
 /// The decisions on the way from the root.
 #[derive(Debug, Default)]
 pub(super) struct Path {
-    pub parent: Option<Rc<Path>>,
+    pub parent: Option<Arc<Path>>,
     pub decisions: Vec<Decision>,
 }
 
 impl Drop for Path {
     /// A loop in place of recursion, which a deep tree would overflow the stack with.
     fn drop(&mut self) {
-        while let Some(mut parent) = self.parent.take().and_then(Rc::into_inner) {
+        while let Some(mut parent) = self.parent.take().and_then(Arc::into_inner) {
             self.parent = parent.parent.take();
         }
     }
@@ -94,9 +94,9 @@ impl Restriction {
 pub(super) struct Node<W> {
     pub bound: f64,
     pub depth: u64,
-    pub path: Rc<Path>,
+    pub path: Arc<Path>,
     /// Where its parent's relaxation ended.
-    pub warm: Option<Rc<W>>,
+    pub warm: Option<Arc<W>>,
     pub origin: Option<Origin>,
 }
 

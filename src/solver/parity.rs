@@ -1,7 +1,7 @@
 //! Finding light sets of rows whose sum has an odd right side: elimination modulo 2.
 
 /// The most rows in one combination. Longer ones give dense, weak cuts.
-const LONGEST: usize = 48;
+const LONGEST: usize = 24;
 
 /// A row modulo 2.
 #[derive(Clone, Debug)]
