@@ -38,9 +38,9 @@ pub mod instance {
 /// The solver. It knows nothing of files or terminals.
 pub mod solver {
     pub use pmedian_solver::{
-        Command, Domain, Event, Iteration, KStats, Method, OptionError, OptionSpec, Options, Outcome, Phase,
-        Phase1Summary, Preset, SiteSet, SiteStates, SitesNeeded, SolveHooks, Status, TimeSpent, Value, solve,
-        solve_with,
+        Command, Domain, Event, IslandStates, IslandSummary, Iteration, KStats, Method, OptionError, OptionSpec,
+        Options, Outcome, Phase, Phase1Summary, Preset, SiteSet, SiteStates, SitesNeeded, SolveHooks, Stage, Status,
+        TimeSpent, Value, solve, solve_with,
     };
     #[allow(deprecated)]
     pub use pmedian_solver::{Link, Sites};

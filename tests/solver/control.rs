@@ -2,7 +2,7 @@
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use pmedian::instance::{Instance, Metric, Rounding};
-use pmedian::solver::{Command, Event, Options, Outcome, Phase, Preset, SolveHooks, Status, Value, solve};
+use pmedian::solver::{Command, Event, Options, Outcome, Phase, Preset, SolveHooks, Stage, Status, Value, solve};
 
 use crate::random::{self, preset, rng};
 
@@ -37,6 +37,40 @@ fn assert_honest(instance: &Instance, outcome: &Outcome, status: Status) {
     assert_eq!(outcome.status, status);
     assert_eq!(outcome.objective, instance.objective(&outcome.open_sites));
     assert!(outcome.lower_bound.unwrap() < outcome.objective.unwrap());
+}
+
+fn events_of(instance: &Instance, p: usize, options: &Options) -> Vec<Event> {
+    let mut events = Vec::new();
+    drive(instance, p, options, |receiver, _| events.extend(receiver));
+    events
+}
+
+#[test]
+fn each_tree_is_named_and_its_weight_rises_to_one() {
+    for (name, size, tree) in [(Preset::Fast, 100, Stage::SubgradientTree), (Preset::Paper, 50, Stage::LpTree)] {
+        let events = events_of(&random::matrix(&mut rng(3), size), 6, &preset(name, &[]));
+        let begins = events.iter().rposition(|event| matches!(event, Event::Stage { .. })).unwrap();
+        assert!(matches!(events[begins], Event::Stage { stage, .. } if stage == tree), "{:?}", events[begins]);
+        let weight = |event: &Event| if let Event::Iteration(it) = event { it.tree_weight } else { None };
+        let weights: Vec<f64> = events[begins..].iter().filter_map(weight).collect();
+        assert!(weights.is_sorted_by(|a, b| *a <= b + 1e-9) && weights[0] < 1.0, "{weights:?}");
+        assert_eq!(weights.last(), Some(&1.0));
+    }
+}
+
+#[test]
+fn the_islands_are_counted_and_sorted_into_proved_and_unproved() {
+    let (instance, options) = (map(2000), preset(Preset::Fast, &[]));
+    let events: Vec<_> = [200, 400, 600].into_iter().flat_map(|p| events_of(&instance, p, &options)).collect();
+    let states: Vec<_> =
+        events.iter().filter_map(|event| if let Event::Islands(it) = event { Some(it) } else { None }).collect();
+    for state in &states {
+        assert_eq!(state.sizes.iter().sum::<usize>(), state.count);
+        assert!(state.listed.is_sorted_by_key(|island| island.is_proved));
+        assert!(state.unproved_sites.iter().all(|site| !state.proved_sites.contains(site)));
+    }
+    let unproved: Vec<_> = states.iter().map(|state| state.unproved).collect();
+    assert!(unproved.contains(&0) && unproved.iter().any(|&count| count > 0), "{unproved:?}");
 }
 
 #[test]

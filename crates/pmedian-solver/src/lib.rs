@@ -33,8 +33,9 @@ mod driver;
 mod testing;
 
 pub use api::{
-    Command, Domain, Event, Iteration, KStats, Method, OptionError, OptionSpec, Options, Outcome, Phase, Phase1Summary,
-    Preset, SiteSet, SiteStates, SitesNeeded, SolveHooks, Status, TimeSpent, Value,
+    Command, Domain, Event, IslandStates, IslandSummary, Iteration, KStats, Method, OptionError, OptionSpec, Options,
+    Outcome, Phase, Phase1Summary, Preset, SiteSet, SiteStates, SitesNeeded, SolveHooks, Stage, Status, TimeSpent,
+    Value,
 };
 #[allow(deprecated)]
 pub use api::{Link, Sites};

@@ -10,7 +10,7 @@ use pmedian_instance::SiteId;
 use serde::{Deserialize, Serialize};
 
 use super::options::named_enum;
-use super::{Outcome, SiteSet, SitesNeeded, Value};
+use super::{IslandStates, Outcome, SiteSet, SitesNeeded, Stage, Value};
 
 /// What a caller may attach to a solve: channels for events and commands, the clock's start, and a first solution.
 #[derive(Clone, Debug)]
@@ -76,13 +76,21 @@ pub enum Event {
     /// A phase began.
     #[non_exhaustive]
     Phase { seconds: f64, phase: Phase },
+    /// A stage began.
+    #[non_exhaustive]
+    Stage { seconds: f64, stage: Stage },
     /// Presolve made the problem smaller. It counts the clients that were merged into equal ones, the sites that were
     /// removed as equal to others, and the sites that were fixed open. `divisor` is a factor of every solution's cost.
     #[non_exhaustive]
     Presolved { seconds: f64, merged_clients: usize, removed_sites: usize, opened_sites: usize, divisor: f64 },
+    /// The covering phase has not yet decided whether p sites can serve every client. The fields are as in `Covered`.
+    #[non_exhaustive]
+    Covering { seconds: f64, clients: usize, sites_needed: SitesNeeded },
     /// The covering phase ended, having looked at the allowed sites of this many `clients`.
     #[non_exhaustive]
     Covered { seconds: f64, clients: usize, sites_needed: SitesNeeded },
+    /// The state of the islands. Sent a few times a second at most, while they are searched.
+    Islands(IslandStates),
     /// An iteration ended.
     Iteration(Iteration),
     /// The state of the sites. Sent a few times a second at most, and once more at the end.
@@ -112,7 +120,7 @@ impl Event {
 }
 
 named_enum! {
-    /// The stages of a solve. A solve may skip any of them, and [`Phase::precedes`] gives their order.
+    /// The phases of a solve. A solve may skip any of them, and [`Phase::precedes`] gives their order.
     pub enum Phase {
         /// The heuristic that finds the first solution.
         Start = "start",
@@ -168,6 +176,10 @@ pub struct Iteration {
     pub open_nodes: u64,
     /// The depth of the latest node.
     pub depth: u64,
+    /// An estimate of the share of the current tree that is done, from 0 to 1. It is the tree weight: 1 less the sum of
+    /// 2^−depth over the open nodes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tree_weight: Option<f64>,
     /// Where the time has gone so far.
     pub time: TimeSpent,
     /// Resident memory of the process, in MiB.

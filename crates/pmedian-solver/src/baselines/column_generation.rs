@@ -7,7 +7,7 @@
 use std::convert::Infallible;
 use std::ops::ControlFlow::Continue;
 
-use crate::api::{KStats, Phase};
+use crate::api::{KStats, Phase, Stage};
 use crate::benders::{CriticalLevel, MasterLp, MasterSolution, algorithm_2};
 use crate::heuristics::Primal;
 use crate::lp::{Basis, Col, LpStatus, RowId};
@@ -145,6 +145,7 @@ fn branch_and_price<F: ColumnGeneration>(
     let mut solution = master.pricing_loop(cx, true)?;
     cx.end_phase1();
     cx.enter(Phase::Phase2);
+    cx.enter_stage(Stage::LpCuts);
     master.master_lp.set_pricing(cx.options.phase2_pricing);
     let radii = master.critical_levels(&solution).map(|critical| critical.radius);
     *estimate = LpEstimate { radii, y: solution.y.clone(), reduced_costs: solution.reduced_costs.sites.clone() };
@@ -167,6 +168,7 @@ fn branch_and_price<F: ColumnGeneration>(
         is_improving = solution.reduced_costs.bound - before > TAILING_OFF * (cx.bounds.primal_bound() - before);
     }
 
+    cx.enter_stage(Stage::LpTree);
     let mut tree = Tree::new(fixings, solution.reduced_costs);
     tree.run(cx, &mut master, restart_at * 2 / 3)?;
     Continue(tree.fixings)

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::formulation::Formulation;
 use super::{Unproved, memory_estimate, zebra};
-use crate::api::{Phase, Status};
+use crate::api::{Phase, Stage, Status};
 use crate::heuristics::largest;
 use crate::lp::{LpStatus, Mip, MipReport, MipSettings, Size};
 use crate::numerics::tolerances::{MIP_LEAST_MARGIN, MIP_RELATIVE_MARGIN, MIP_SCALED_MARGIN, MIP_UNSCALED_OBJECTIVE};
@@ -135,6 +135,7 @@ fn follow(cx: &mut Context, problem: &Problem, mip: &Mip, scale: Scale) -> StepR
             if report.nodes > 0 {
                 cx.end_phase1();
                 cx.enter(Phase::Phase2);
+                cx.enter_stage(Stage::LpTree);
             }
         }
         if before != (cx.bounds.dual_bound(), cx.bounds.primal_bound())

@@ -24,7 +24,7 @@ pub(super) use master_lp::{MasterLp, MasterSolution};
 use phase2::Phase2;
 pub(super) use separation::{CriticalLevel, algorithm_2};
 
-use crate::api::Phase;
+use crate::api::{Phase, Stage};
 use crate::heuristics::Primal;
 use crate::lagrangian::Multipliers;
 use crate::problem::{Fixing, Per, Problem, Site, count_free, keep_incumbent_feasible};
@@ -74,6 +74,7 @@ fn two_phases(
     cx.record_duals(problem, &multipliers.clients, solution.reduced_costs.bound);
     cx.end_phase1();
     cx.enter(Phase::Phase2);
+    cx.enter_stage(Stage::LpCuts);
 
     // The paper's first reduction: reduced-cost fixing.
     let mut fixings = problem.sites.filled(Fixing::Free);
@@ -101,6 +102,7 @@ fn two_phases(
     if count_free(&fixings) < restart_at / 2 {
         return Continue((fixings, multipliers));
     }
+    cx.enter_stage(Stage::LpTree);
     let mut tree = Tree::new(fixings, solution.reduced_costs);
     tree.run_shared(cx, &mut phase2, restart_at / 2)?;
     Continue((tree.fixings, multipliers))

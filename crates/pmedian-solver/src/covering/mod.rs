@@ -138,6 +138,10 @@ impl<'p> Covering<'p> {
             turn = turn.saturating_mul(if self.is_small() { SMALL_GROWTH } else { 2 });
             cx.reporter.count_cuts(self.rows.len() - rows_before, self.rows.len());
             if self.at_least <= count && !self.has_cover_of(count) {
+                if cx.is_main() {
+                    let (seconds, clients) = (control.seconds(), self.rows.len());
+                    control.send(Event::Covering { seconds, clients, sites_needed: self.sites_needed() });
+                }
                 cx.report(Snapshot::of(self.rows.problem))?;
             }
         }
@@ -206,10 +210,14 @@ impl<'p> Covering<'p> {
         Continue(())
     }
 
-    fn report(&self, cx: &Context) -> SitesNeeded {
+    fn sites_needed(&self) -> SitesNeeded {
         let open = self.rows.problem.opened.len();
         let at_most = self.cover.as_ref().map(|cover| open + cover.len());
-        let sites_needed = SitesNeeded { at_least: open + self.at_least, at_most };
+        SitesNeeded { at_least: open + self.at_least, at_most }
+    }
+
+    fn report(&self, cx: &Context) -> SitesNeeded {
+        let sites_needed = self.sites_needed();
         if cx.is_main() {
             cx.control.send(Event::Covered { seconds: cx.control.seconds(), clients: self.rows.len(), sites_needed });
         }

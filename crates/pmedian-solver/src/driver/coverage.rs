@@ -9,6 +9,7 @@ use std::ops::ControlFlow::Continue;
 
 use rand::RngExt;
 
+use crate::api::Stage;
 use crate::heuristics::{CoverageAnnealing, LocalSearch, resized};
 use crate::lagrangian::Lagrangian;
 use crate::problem::{Problem, Site};
@@ -41,6 +42,7 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian, solver: RootSolver) ->
     if !cx.options.annealing || !cx.is_main() || !CoverageAnnealing::suits(problem) {
         return Continue(());
     }
+    cx.enter_stage(Stage::Annealing);
     let round_work = RUNS * WORK_PER_SITE * problem.most_open().min(MOST_SITES) as u64;
     let dual_bound = solve_briefly(cx, problem.clone(), solver, round_work.max(LEAST_FIRST_WORK));
     cx.bounds.update_dual_bound(dual_bound);

@@ -5,7 +5,7 @@
 
 use std::ops::ControlFlow::Continue;
 
-use crate::api::Phase;
+use crate::api::{Phase, Stage};
 use crate::benders;
 use crate::lagrangian::{self, Lagrangian};
 use crate::runtime::StepResult;
@@ -51,6 +51,7 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian) -> StepResult {
     };
     cx.end_phase1();
     cx.enter(Phase::Phase2);
+    cx.enter_stage(Stage::SubgradientTree);
     let mut tree = SubgradientTree::new(cx, &root, NODES_AS_ONE);
     let mut work = (WORK_PER_GAP * gap(cx, root_bound).min(WIDE_GAP)) as u64;
     loop {

@@ -13,6 +13,7 @@ mod centring;
 mod effort;
 mod island;
 mod knapsack;
+mod progress;
 mod relaxation;
 #[cfg(test)]
 mod tests;
@@ -24,9 +25,10 @@ use std::ops::ControlFlow::Continue;
 use effort::Effort;
 use island::{Island, IslandSolver, ParentDuals, Request};
 use knapsack::CardinalityKnapsack;
+use progress::Progress;
 use relaxation::{Component, PartialRelaxation};
 
-use crate::api::Phase;
+use crate::api::{Phase, Stage};
 use crate::lagrangian::{self, Lagrangian};
 use crate::numerics::tolerances::ISLAND_GAP;
 use crate::problem::{Per, Problem, Site};
@@ -109,6 +111,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
     };
     let mut relaxed: Per<Site, bool> = problem.mark(&incumbent);
     let mut islands: Vec<Island> = Vec::new();
+    let mut progress = Progress::default();
     let (mut growths, mut threshold) =
         (0, FIRST_THRESHOLD * (request.cardinality_dual + problem.typical_opening_cost).abs());
     loop {
@@ -116,6 +119,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
         if !size.admits(cx, problem, &decomposition.components) {
             return Continue(());
         }
+        cx.enter_stage(Stage::Islands);
         // An island that has not changed keeps its value function.
         let mut old: HashMap<_, _> = islands.drain(..).map(|island| (island.component.key(), island)).collect();
         let incumbent = problem.mark(&cx.bounds.incumbent_in(problem).unwrap_or_default());
@@ -149,6 +153,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
                 - slack(&cx.bounds, relaxation.objective_step)
                 - allocation.dualised_cost)
                 .max(0.0);
+            progress.report(cx, problem, &islands, &request);
             cx.report(Snapshot { y: Some(&dual.y), ..Snapshot::of(problem) })?;
             if allocation.cost < cx.bounds.cutoff()
                 && cx.control.timed(Work::Separation, || relaxation.make_exact_at(&relaxed))
@@ -163,6 +168,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             if !worked {
                 let Some(effort) = request.effort.next() else { return Continue(()) };
                 request.effort = effort;
+                progress.report(cx, problem, &islands, &request);
                 cx.end_phase1();
                 cx.enter(Phase::Phase2);
             }

@@ -8,7 +8,7 @@ use std::ops::ControlFlow::Continue;
 use super::ascent::ROUND;
 use super::dual::StepSchedule;
 use super::{Lagrangian, core, fix_sites, primal, separation};
-use crate::api::Options;
+use crate::api::{Options, Stage};
 use crate::runtime::{StepResult, Work};
 use crate::state::{Context, Snapshot};
 
@@ -43,6 +43,7 @@ pub(super) fn renew_cuts(cx: &mut Context, dual: &mut Lagrangian) -> usize {
 /// Adds cuts and ascends until no violated cut is found, the bound stalls or the problem is trivial. Returns the last
 /// state, whose problem fixing may have made smaller. If `thorough`, it goes on for much smaller gains.
 pub(crate) fn cut_loop<'a>(cx: &mut Context, mut dual: Lagrangian<'a>, thorough: bool) -> StepResult<Lagrangian<'a>> {
+    cx.enter_stage(Stage::AscentCuts);
     let mut bounds = vec![dual.reduced_costs.bound];
     let (mut heuristics_at, stall_share) = (1, if thorough { THOROUGH_STALL_SHARE } else { STALL_SHARE });
     while !dual.problem.is_trivial() {

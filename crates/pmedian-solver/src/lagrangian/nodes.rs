@@ -12,7 +12,7 @@ use super::cut_loop::{renew_cuts, suits_cuts};
 use super::cuts::Cut;
 use super::dual::StepSchedule;
 use super::{Lagrangian, core, primal};
-use crate::api::{Options, Phase};
+use crate::api::{Options, Phase, Stage};
 use crate::problem::{Client, Fixing, NearLists, Per, ReducedCosts, Restricted, Site};
 use crate::runtime::{StepResult, Work};
 use crate::state::{Context, ObjectiveBounds};
@@ -70,6 +70,7 @@ pub(crate) fn branch_and_bound(
 ) -> StepResult {
     cx.end_phase1();
     cx.enter(Phase::Phase2);
+    cx.enter_stage(Stage::AscentTree);
     let mut alternation = Alternation::new(cx);
     alternation.before_tree(cx, dual, node_solver);
     cx.check()?;

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use super::best_duals::BestDuals;
 use super::bounds::ObjectiveBounds;
 use super::reporter::{Reporter, Snapshot};
-use crate::api::{Options, Phase, SitesNeeded, relative_gap};
+use crate::api::{Options, Phase, SitesNeeded, Stage, relative_gap};
 use crate::problem::{Client, Per, Problem};
 use crate::runtime::{Control, Counter, StepResult, Stop};
 
@@ -147,6 +147,11 @@ impl<'c> Context<'c> {
     /// Reports that `phase` begins.
     pub fn enter(&mut self, phase: Phase) {
         self.reporter.enter(self.control, phase);
+    }
+
+    /// Reports that `stage` begins.
+    pub fn enter_stage(&mut self, stage: Stage) {
+        self.reporter.enter_stage(self.control, stage);
     }
 
     /// Reports an iteration, and then does what [`Context::check`] does.

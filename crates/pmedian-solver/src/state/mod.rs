@@ -11,5 +11,5 @@ mod trivial;
 pub(crate) use best_duals::BestDuals;
 pub(crate) use bounds::ObjectiveBounds;
 pub(crate) use context::Context;
-pub(crate) use reporter::{Reporter, Snapshot};
+pub(crate) use reporter::{Reporter, Snapshot, site_set_interval};
 pub(crate) use trivial::solve_trivial;

@@ -3,12 +3,18 @@
 use pmedian_instance::SiteId;
 
 use super::bounds::ObjectiveBounds;
-use crate::api::{Event, Iteration, KStats, Phase, Phase1Summary, SiteSet, SiteStates};
+use crate::api::{Event, Iteration, KStats, Phase, Phase1Summary, SiteSet, SiteStates, Stage};
 use crate::problem::{Fixing, Per, Problem, Site};
 use crate::runtime::Control;
 
 /// The most bins in the histogram of k̃.
 const HISTOGRAM_BINS: u32 = 24;
+
+/// The least seconds between two events that hold sets of sites. A set takes a byte for every four sites, so such events
+/// are sent less often on large instances, and a log of the events grows by at most about 50 kB a second.
+pub(crate) fn site_set_interval(problem: &Problem) -> f64 {
+    0.2 + problem.instance_sites() as f64 / 50_000.0
+}
 
 /// The problem, fixings and y that a phase has at the end of an iteration, from which the sites' states are reported.
 #[derive(Clone, Copy)]
@@ -63,6 +69,8 @@ pub(crate) struct Reporter {
     pub phase1: Option<Phase1Summary>,
     is_silent: bool,
     phase: Option<Phase>,
+    stage: Option<Stage>,
+    tree_weight: Option<f64>,
     /// The rows added since the last iteration event.
     cuts_added: u64,
     cuts_total: u64,
@@ -98,6 +106,30 @@ impl Reporter {
         if !self.is_silent && self.phase.is_none_or(|current| current.precedes(phase)) {
             self.phase = Some(phase);
             control.send(Event::Phase { seconds: control.seconds(), phase });
+        }
+        match phase {
+            Phase::Start => self.enter_stage(control, Stage::Start),
+            Phase::Covering => self.enter_stage(control, Stage::Covering),
+            Phase::Ascent => self.enter_stage(control, Stage::Ascent),
+            Phase::Phase1 => self.enter_stage(control, Stage::Lp),
+            // Phase 2 has several first stages, so its caller names one.
+            Phase::Phase2 => {}
+        }
+    }
+
+    /// Reports that `stage` begins, unless it is the current one. Any earlier tree has then ended.
+    pub fn enter_stage(&mut self, control: &Control, stage: Stage) {
+        if !self.is_silent && self.stage.replace(stage) != Some(stage) {
+            (self.open_nodes, self.depth, self.tree_weight) = (0, 0, None);
+            control.send(Event::Stage { seconds: control.seconds(), stage });
+        }
+    }
+
+    /// Computes the tree weight from the depths of the open nodes, if anyone receives it.
+    pub fn weigh_tree(&mut self, control: &Control, open_depths: impl Iterator<Item = u64>) {
+        if !self.is_silent && control.is_watched() {
+            let open: f64 = open_depths.map(|depth| (-(depth as f64)).exp2()).sum();
+            self.tree_weight = Some((1.0 - open).max(0.0));
         }
     }
 
@@ -135,13 +167,12 @@ impl Reporter {
             nodes: self.nodes,
             open_nodes: self.open_nodes,
             depth: self.depth,
+            tree_weight: self.tree_weight,
             time: control.time_spent(),
             memory_mib: control.memory_mib(),
         }));
         self.sites = snapshot.sites();
-        // This event takes up to a byte for each site. It is sent less often on large instances, so that a log of the
-        // events grows by at most about 50 kB a second.
-        if self.sites_sent_at.is_none_or(|sent| seconds - sent >= 0.2 + sites as f64 / 50_000.0) {
+        if self.sites_sent_at.is_none_or(|sent| seconds - sent >= site_set_interval(snapshot.problem)) {
             self.send_sites(control, bounds.incumbent());
         }
     }

@@ -84,7 +84,8 @@ impl<'p> Root<'p> {
             return None;
         }
         let free = (0..problem.sites.len() as u32).collect();
-        let node = Node { open: Vec::new(), free, multipliers: table.multipliers(multipliers), bound: i64::MIN };
+        let node =
+            Node { open: Vec::new(), free, multipliers: table.multipliers(multipliers), bound: i64::MIN, depth: 0 };
         Some(Self { problem, table, node })
     }
 }
@@ -136,6 +137,8 @@ impl<'p, 'c> SubgradientTree<'p, 'c> {
             // Raise the limit by the nodes that do not count toward it.
             cx.node_limit = cx.node_limit.saturating_add(nodes - nodes.div_ceil(self.nodes_per_counted_node));
             cx.reporter.open_nodes = queue.open.len() as u64;
+            cx.reporter.depth = queue.open.first_key_value().map_or(0, |(_, node)| node.depth.into());
+            cx.reporter.weigh_tree(cx.control, queue.open.values().map(|node| node.depth.into()));
             drop(queue);
             cx.bounds.update_dual_bound(self.dual_bound());
             cx.report(Snapshot::of(self.root.problem))?;

@@ -31,6 +31,8 @@ pub(super) struct Node {
     pub multipliers: Vec<Group>,
     /// None of its solutions costs less than this in the table.
     pub bound: i64,
+    /// The number of branches between the root and it.
+    pub depth: u32,
 }
 
 /// What the steps at a node have shown.

@@ -51,6 +51,7 @@ impl<'p, 'c> Worker<'p, 'c> {
                 Verdict::Branch(at) => {
                     self.run_swap_search_if_due(&node);
                     let site = node.free.swap_remove(at);
+                    node.depth += 1;
                     let mut opened = node.clone();
                     opened.open.push(site);
                     stack.extend([node, opened]);

@@ -101,6 +101,7 @@ impl<W> Tree<W> {
                 self.queue.sync(cx);
             });
             cx.reporter.nodes = nodes_before + self.queue.sync(cx);
+            self.queue.weigh(cx);
             let problem = relaxation.near().problem;
             cx.report(Snapshot { problem, fixings: Some(&leader.fixings), y: leader.y.as_ref() })?;
         }
@@ -131,6 +132,7 @@ impl<W> Tree<W> {
                 }
             }
             self.fix(worker, cx);
+            self.queue.weigh(cx);
             cx.report(Snapshot { problem, fixings: Some(&worker.fixings), y: worker.y.as_ref() })?;
             if count_free(&worker.fixings) < limits.free_sites || relaxation.is_stale(&cx.bounds) {
                 break;

@@ -24,6 +24,13 @@ pub(super) struct Node<W> {
     pub origin: Option<Origin>,
 }
 
+impl<W> Node<W> {
+    /// A copy with only the bound and the place in the tree.
+    pub fn outline(&self) -> Self {
+        Self { path: self.path.clone(), warm: None, origin: None, ..*self }
+    }
+}
+
 /// The queue is a max-heap, so the greatest node is the one with the least bound and, among equals, the deepest.
 impl<W> Ord for Node<W> {
     fn cmp(&self, other: &Self) -> Ordering {

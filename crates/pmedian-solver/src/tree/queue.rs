@@ -15,8 +15,8 @@ const IDLE_WAIT: Duration = Duration::from_millis(20);
 
 struct State<W> {
     open: BinaryHeap<Node<W>>,
-    /// For each worker, the bound of the node that it is solving or will plunge into.
-    held: Vec<Option<f64>>,
+    /// For each worker, an outline of the node that it is solving or will plunge into.
+    held: Vec<Option<Node<W>>>,
     /// The cost and the sites of the cheapest solution that any worker has shared.
     incumbent: Option<(f64, Vec<SiteId>)>,
     /// The number of nodes whose relaxation has been solved.
@@ -28,8 +28,7 @@ struct State<W> {
 impl<W> State<W> {
     /// The tree's dual bound: the least bound of any node that is open or held by a worker.
     fn bound(&self) -> f64 {
-        let open = self.open.peek().map(|node| node.bound);
-        self.held.iter().flatten().copied().chain(open).fold(f64::INFINITY, f64::min)
+        self.held.iter().flatten().chain(self.open.peek()).map(|node| node.bound).fold(f64::INFINITY, f64::min)
     }
 }
 
@@ -56,8 +55,8 @@ impl<W> Branches<W> {
 
 impl<W> NodeQueue<W> {
     pub fn new(root: Node<W>, workers: usize) -> Self {
-        let state =
-            State { open: [root].into(), held: vec![None; workers], incumbent: None, nodes: 0, is_closed: false };
+        let held = (0..workers).map(|_| None).collect();
+        let state = State { open: [root].into(), held, incumbent: None, nodes: 0, is_closed: false };
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
@@ -69,7 +68,7 @@ impl<W> NodeQueue<W> {
             state = self.changed.wait_timeout(state, IDLE_WAIT).ok()?.0;
         }
         let node = state.open.pop()?;
-        state.held[worker] = Some(node.bound);
+        state.held[worker] = Some(node.outline());
         Some(node)
     }
 
@@ -80,7 +79,7 @@ impl<W> NodeQueue<W> {
     pub fn branch(&self, worker: usize, bounds: &mut ObjectiveBounds, branches: Branches<W>) -> Option<Node<W>> {
         let mut state = lock(&self.state);
         bounds.sync_incumbent(&mut state.incumbent);
-        state.held[worker] = branches.plunge.as_ref().map(|node| node.bound);
+        state.held[worker] = branches.plunge.as_ref().map(Node::outline);
         state.open.extend(branches.others);
         state.nodes += u64::from(branches.was_solved);
         self.changed.notify_all();
@@ -95,6 +94,13 @@ impl<W> NodeQueue<W> {
         cx.bounds.update_dual_bound(state.bound());
         cx.reporter.open_nodes = (state.open.len() + state.held.iter().flatten().count()) as u64;
         state.nodes
+    }
+
+    /// Gives the reporter the depths of the nodes that are still to be solved.
+    pub fn weigh(&self, cx: &mut Context) {
+        let (state, cutoff) = (lock(&self.state), cx.bounds.cutoff());
+        let open = state.open.iter().chain(state.held.iter().flatten()).filter(|node| node.bound < cutoff);
+        cx.reporter.weigh_tree(cx.control, open.map(|node| node.depth));
     }
 
     /// The least bound in the queue. It ignores the nodes that workers hold.
