@@ -7,12 +7,11 @@ use std::time::Duration;
 use crossbeam_channel::Sender;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use pmedian_instance::internal::printable;
-use pmedian_solver::internal::relative_gap;
 
 use super::console;
 use crate::experiment::{Progress, RunFolder, RunResult, RunSpec};
 use crate::report::numbers;
-use crate::solver::{Command, Event, Status};
+use crate::solver::{Command, Event, Stage, Status};
 
 const REDRAW: Duration = Duration::from_millis(200);
 
@@ -56,13 +55,16 @@ impl Display {
         self.running.insert(spec.id.clone(), (bar.clone(), commands));
         let title = title(spec);
         thread::spawn(move || {
+            let mut stage = Stage::Start;
             loop {
                 match events.recv_timeout(REDRAW) {
-                    Ok(Event::Phase { phase, .. }) => bar.set_message(format!("{title}  {phase}")),
+                    Ok(Event::Stage { stage: begun, .. }) => {
+                        stage = begun;
+                        bar.set_message(format!("{title}  {stage}"));
+                    }
                     Ok(Event::Iteration(now)) => {
-                        let gap = now.upper_bound.map(|upper| relative_gap(now.lower_bound, upper));
-                        let gap = gap.map(|gap| format!("  gap {} %", numbers::percent(gap))).unwrap_or_default();
-                        bar.set_message(format!("{title}  {}{gap}", now.phase));
+                        let gap = now.gap().map(|gap| format!("  gap {} %", numbers::percent(gap))).unwrap_or_default();
+                        bar.set_message(format!("{title}  {stage}{gap}"));
                     }
                     Err(error) if error.is_disconnected() => return,
                     _ => bar.tick(),

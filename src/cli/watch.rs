@@ -8,7 +8,6 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use pmedian_instance::internal::printable;
-use pmedian_solver::internal::relative_gap;
 
 use super::console;
 use super::exit::{Exit, Failure};
@@ -113,9 +112,9 @@ pub(super) fn narrate(mut run_indexes: Vec<RunIndex>) -> Result<Exit, Failure> {
 fn progress(run: &Run, event: &Event) -> Option<String> {
     match *event {
         Event::Iteration(ref now) => {
-            Some(line(run, now.phase.name(), [Some(now.lower_bound), now.upper_bound], now.seconds))
+            Some(line(run, now.phase.name(), [Some(now.lower_bound), now.upper_bound, now.gap()], now.seconds))
         }
-        Event::Working { seconds, .. } => Some(line(run, "working", [None, None], seconds)),
+        Event::Working { seconds, .. } => Some(line(run, "working", [None; 3], seconds)),
         _ => None,
     }
 }
@@ -123,13 +122,12 @@ fn progress(run: &Run, event: &Event) -> Option<String> {
 fn ending(run: &Run) -> String {
     let Some(result) = run.state.result() else { return format!("{}: {}", run.spec.title(), run.state.name()) };
     let cause = result.message.as_ref().map(|message| format!(", {message}")).unwrap_or_default();
-    line(run, result.status.name(), [result.lower_bound, result.objective], result.total_s) + &cause
+    line(run, result.status.name(), [result.lower_bound, result.objective, result.open_gap()], result.total_s) + &cause
 }
 
-fn line(run: &Run, state: &str, [lower, upper]: [Option<f64>; 2], seconds: f64) -> String {
+fn line(run: &Run, state: &str, [lower, upper, gap]: [Option<f64>; 3], seconds: f64) -> String {
     let bound = |name, value: Option<f64>| value.map(|value| format!(", {name} {}", numbers::cost(value)));
-    let gap =
-        lower.zip(upper).map(|(lower, upper)| format!(", gap {} %", numbers::percent(relative_gap(lower, upper))));
+    let gap = gap.map(|gap| format!(", gap {} %", numbers::percent(gap)));
     let figures: String = [bound("LB", lower), bound("UB", upper), gap].into_iter().flatten().collect();
     format!("{}: {state}{figures}, {} s", run.spec.title(), numbers::seconds(seconds))
 }

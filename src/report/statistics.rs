@@ -59,7 +59,7 @@ impl<'a> Showing<'a> {
 
     /// The mean gap, if every result has one.
     pub(super) fn gap(&self) -> Option<f64> {
-        mean(&self.results.iter().map(|result| result.gap).collect::<Option<Vec<_>>>()?)
+        mean(&self.results.iter().map(|result| result.open_gap()).collect::<Option<Vec<_>>>()?)
     }
 }
 

@@ -183,6 +183,7 @@ mod table {
         bind(&[Live, Map], "tune", "tune this run's options, and rerun it", &[(Char('t'), A::Show(Tune))]),
         bind(&[Live, Map], "pause", "pause or resume the solve; replay a finished one", &[(Char('p'), A::Pause)]),
         bind(&[Live, Map], "stop", "stop the solve, keeping its best solution", &[(Char('s'), A::StopRun)]),
+        bind(&[Live], "stages", "list the stages, or the iterations again", &[(Char('v'), A::Layer)]),
         bind(&[Live], "run", "previous or next run", ACROSS),
         bind(&[Live], "zoom", "zoom the time axis, about the selected iteration", ZOOM),
         bind(&[Map], "zoom", "zoom the map", ZOOM),

@@ -36,6 +36,11 @@ pub(super) fn cost(value: f64) -> String {
     if value.abs() < 1e15 { grouped(&numbers::cost(value)) } else { format!("{value:.9e}") }
 }
 
+/// A positive number to three digits.
+pub(super) fn significant(value: f64) -> String {
+    if value < 1e-3 { format!("{value:.1e}") } else { scaled(value, 10f64.powf(value.log10().floor() - 2.0)) }
+}
+
 /// `value` to the nearest `step`, with a suffix for thousands or millions where that is shorter.
 pub(super) fn scaled(value: f64, step: f64) -> String {
     let written = |unit: f64, suffix: &str| {

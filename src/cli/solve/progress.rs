@@ -1,7 +1,6 @@
 //! A solve's progress as plain lines, which read as well in a log as on a terminal.
 
 use pmedian_instance::internal::counted;
-use pmedian_solver::internal::relative_gap;
 
 use crate::report::numbers;
 use crate::solver::{Event, Iteration, Phase};
@@ -75,7 +74,7 @@ fn row(seconds: f64, phase: Phase, state: Option<&Iteration>) -> String {
         phase.to_string(),
         known(lower.map(numbers::cost)),
         known(upper.map(numbers::cost)),
-        known(lower.zip(upper).map(|(lower, upper)| numbers::percent(relative_gap(lower, upper)))),
+        known(state.and_then(Iteration::gap).map(numbers::percent)),
         state.map_or(0, |state| state.cuts_total).to_string(),
         state.map_or(0, |state| state.nodes).to_string(),
     ])

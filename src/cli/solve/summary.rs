@@ -139,7 +139,7 @@ pub(super) fn of_range(instance: &Instance, answers: &[Answer]) -> String {
             known(saving, numbers::percent),
             known(overall.mean(), numbers::cost),
             known(overall.greatest(), numbers::cost),
-            known(if result.status == Status::Optimal { Some(0.0) } else { result.gap }, numbers::percent),
+            known(result.open_gap(), numbers::percent),
             numbers::seconds(result.total_s),
         ]
     });

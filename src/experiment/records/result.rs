@@ -128,6 +128,11 @@ pub(crate) struct Host {
 }
 
 impl RunResult {
+    /// The gap as people are shown it: 0 for an optimum, whose bounds may differ in their last digits.
+    pub(crate) fn open_gap(&self) -> Option<f64> {
+        if self.status == Status::Optimal { Some(0.0) } else { self.gap }
+    }
+
     /// The result of a solve that ended with `outcome`.
     pub(crate) fn new(spec: &RunSpec, instance: &Instance, outcome: &Outcome) -> Self {
         let question = instance.question();

@@ -2,12 +2,16 @@
 
 use pmedian_solver::internal::relative_gap;
 
-use crate::solver::{Event, Iteration, Outcome, Phase, SiteStates, Value};
+use super::stages::{StageLog, Stages, thin, until};
+use crate::solver::{Event, Iteration, Outcome, Phase, SiteStates, Status, Value};
 
 /// Iterations beyond this many give up their histogram once a newer one arrives.
 const KEPT_HISTOGRAMS: usize = 100_000;
 /// The most states of the sites that are kept for replay.
 const KEPT_SITES: usize = 256;
+
+/// The widest relative gap that an optimal solve may leave.
+const OPTIMAL_GAP: f64 = 1e-7;
 
 /// An option that was changed in mid-solve.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,17 +26,14 @@ pub(in crate::tui) struct Change {
 pub(in crate::tui) struct Bounds {
     pub(in crate::tui) lower: Option<f64>,
     pub(in crate::tui) upper: Option<f64>,
+    /// Whether they prove the optimum. With costs that are not whole, they may still differ in their last digits.
+    is_proof: bool,
 }
 
 impl Bounds {
-    /// A lower bound of 0 is what a heuristic gives when it has none, and says nothing.
-    pub(in crate::tui) fn of(iteration: &Iteration) -> Self {
-        let upper = iteration.upper_bound;
-        Self { lower: Some(iteration.lower_bound).filter(|&lower| lower > 0.0 || upper == Some(0.0)), upper }
-    }
-
     pub(in crate::tui) fn gap(self) -> Option<f64> {
-        Some(relative_gap(self.lower?, self.upper?)).filter(|gap| gap.is_finite())
+        let gap = relative_gap(self.lower?, self.upper?);
+        if self.is_proof { Some(0.0) } else { gap.is_finite().then_some(gap) }
     }
 }
 
@@ -53,7 +54,10 @@ pub(in crate::tui) struct History {
     pub(in crate::tui) seconds: f64,
     /// The totals after each iteration.
     cuts: Vec<Cuts>,
+    /// The positions of the iterations that differ from the one before in more than their number and time.
+    distinct: Vec<usize>,
     phases: Vec<(f64, Phase)>,
+    stages: StageLog,
     /// When each pause began and ended.
     pauses: Vec<(f64, Option<f64>)>,
     sites: Vec<SiteStates>,
@@ -71,7 +75,12 @@ impl History {
                 seconds
             }
             Event::Iteration(iteration) => self.record_iteration(iteration),
-            Event::Sites(sites) => self.record_sites(sites),
+            Event::Sites(sites) => {
+                let seconds = sites.seconds;
+                self.sites.push(sites);
+                thin(&mut self.sites, KEPT_SITES, |sites| sites.seconds);
+                seconds
+            }
             Event::Working { seconds, .. } => seconds,
             Event::Paused { seconds, .. } => {
                 self.pauses.push((seconds, None));
@@ -86,7 +95,7 @@ impl History {
                 seconds
             }
             Event::Finished(outcome) => self.outcome.insert(outcome).total_s,
-            _ => self.seconds,
+            other => self.stages.record(other).unwrap_or(self.seconds),
         };
         self.seconds = self.seconds.max(seconds);
     }
@@ -98,19 +107,14 @@ impl History {
         }
         let (seconds, Cuts { added, removed }) = (iteration.seconds, self.cuts.last().copied().unwrap_or_default());
         self.cuts.push(Cuts { added: added + iteration.cuts_added, removed: removed + iteration.cuts_removed });
-        self.iterations.push(iteration);
-        seconds
-    }
-
-    /// When there are too many, the one closest in time to its neighbours goes.
-    fn record_sites(&mut self, sites: SiteStates) -> f64 {
-        let seconds = sites.seconds;
-        self.sites.push(sites);
-        if self.sites.len() > KEPT_SITES {
-            let spans = self.sites.windows(3).map(|three| three[2].seconds - three[0].seconds);
-            let closest = spans.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(at, _)| at);
-            self.sites.remove(closest + 1);
+        let figures = |it: &Iteration| {
+            let counts = [it.cuts_total, it.fixed_zero, it.fixed_one, it.nodes, it.open_nodes];
+            (self.stages.at(it.seconds).begun.len(), it.phase, it.lower_bound, it.upper_bound, counts)
+        };
+        if iteration.cuts_added > 0 || self.iterations.last().map(figures) != Some(figures(&iteration)) {
+            self.distinct.push(self.iterations.len());
         }
+        self.iterations.push(iteration);
         seconds
     }
 
@@ -125,6 +129,9 @@ impl History {
             seconds,
             iterations,
             cuts: self.cuts[..iterations.len()].last().copied().unwrap_or_default(),
+            distinct: self.distinct_of(iterations),
+            stages: self.stages.at(seconds),
+            optimum: self.outcome.as_ref().filter(|outcome| outcome.status == Status::Optimal),
             pauses: &self.pauses,
             phases: until(&self.phases, seconds, |phase| phase.0),
             changes: until(&self.changes, seconds, |change| change.seconds),
@@ -137,15 +144,22 @@ impl History {
     pub(in crate::tui) fn at_iteration(&self, index: usize) -> Moment<'_> {
         match self.iterations.get(..=index) {
             Some(iterations) => {
-                Moment { iterations, cuts: self.cuts[index], outcome: None, ..self.at(iterations[index].seconds) }
+                let distinct = self.distinct_of(iterations);
+                Moment {
+                    iterations,
+                    distinct,
+                    cuts: self.cuts[index],
+                    outcome: None,
+                    ..self.at(iterations[index].seconds)
+                }
             }
             None => self.at(self.seconds),
         }
     }
-}
 
-fn until<T>(items: &[T], seconds: f64, time: impl Fn(&T) -> f64) -> &[T] {
-    &items[..items.partition_point(|item| time(item) <= seconds)]
+    fn distinct_of(&self, iterations: &[Iteration]) -> &[usize] {
+        &self.distinct[..self.distinct.partition_point(|&index| index < iterations.len())]
+    }
 }
 
 /// A history up to some time.
@@ -158,6 +172,11 @@ pub(in crate::tui) struct Moment<'a> {
     pub(in crate::tui) changes: &'a [Change],
     pub(in crate::tui) sites: Option<&'a SiteStates>,
     pub(in crate::tui) outcome: Option<&'a Outcome>,
+    /// The positions of the iterations that differ from the one before. Each has a row in the table.
+    pub(in crate::tui) distinct: &'a [usize],
+    pub(in crate::tui) stages: Stages<'a>,
+    /// How the solve ended, even if that was later, provided that it proved its optimum.
+    optimum: Option<&'a Outcome>,
     pauses: &'a [(f64, Option<f64>)],
 }
 
@@ -170,9 +189,25 @@ impl<'a> Moment<'a> {
     /// of its columns misses no jump, however many iterations a column holds.
     pub(in crate::tui) fn bounds_at(&self, seconds: f64) -> Bounds {
         match self.outcome {
-            Some(end) if end.total_s <= seconds => Bounds { lower: end.lower_bound, upper: end.objective },
-            _ => self.iterations_until(seconds).last().map(Bounds::of).unwrap_or_default(),
+            Some(end) if end.total_s <= seconds => {
+                Bounds { lower: end.lower_bound, upper: end.objective, is_proof: self.optimum.is_some() }
+            }
+            _ => self.iterations_until(seconds).last().map(|last| self.bounds_of(last)).unwrap_or_default(),
         }
+    }
+
+    /// A lower bound of 0 is what a heuristic gives when it has none, and says nothing.
+    pub(in crate::tui) fn bounds_of(&self, iteration: &Iteration) -> Bounds {
+        let (lower, upper) = (iteration.lower_bound, iteration.upper_bound);
+        // The iterations of an earlier release do not say whether they are a proof.
+        let is_final = |end: &Outcome| end.lower_bound <= Some(lower) && iteration.gap() <= Some(OPTIMAL_GAP);
+        let is_proof = iteration.is_proof || self.optimum.is_some_and(is_final);
+        Bounds { lower: Some(lower).filter(|&lower| lower > 0.0 || upper == Some(0.0)), upper, is_proof }
+    }
+
+    /// The row of the table that holds the iteration at `index`.
+    pub(in crate::tui) fn row_of(&self, index: usize) -> usize {
+        self.distinct.partition_point(|&first| first <= index).saturating_sub(1)
     }
 
     /// How much of the first `seconds` the solve spent paused.
@@ -195,18 +230,29 @@ mod tests {
         let history = history(40, true);
         let moment = history.at(history.iterations[9].seconds);
         assert_eq!(moment.iterations.len(), 10);
-        assert_eq!(moment.bounds(), Bounds::of(&history.iterations[9]));
+        assert_eq!(moment.bounds(), moment.bounds_of(&history.iterations[9]));
         assert!(moment.outcome.is_none());
         assert_eq!(history.at(history.seconds).bounds().gap(), Some(0.0));
     }
 
     #[test]
     fn a_heuristic_has_no_lower_bound_and_no_gap() {
-        let mut heuristic = history(2, false).iterations.remove(0);
+        let history = history(2, false);
+        let (mut heuristic, moment) = (history.iterations[0].clone(), history.at(0.0));
         heuristic.lower_bound = 0.0;
-        assert_eq!((Bounds::of(&heuristic).lower, Bounds::of(&heuristic).gap()), (None, None));
+        assert_eq!((moment.bounds_of(&heuristic).lower, moment.bounds_of(&heuristic).gap()), (None, None));
         heuristic.upper_bound = Some(0.0);
-        assert_eq!(Bounds::of(&heuristic).gap(), Some(0.0));
+        assert_eq!(moment.bounds_of(&heuristic).gap(), Some(0.0));
+    }
+
+    #[test]
+    fn iterations_that_repeat_the_one_before_share_its_row() {
+        let mut history = history(3, false);
+        let mut repeat = history.iterations[2].clone();
+        repeat.cuts_added = 0;
+        (0..4).for_each(|_| history.record(Event::Iteration(repeat.clone())));
+        let moment = history.at(history.seconds);
+        assert_eq!((moment.iterations.len(), moment.distinct, moment.row_of(6)), (7, &[0, 1, 2][..], 2));
     }
 
     #[test]

@@ -11,13 +11,15 @@ const DEEPEST_ZOOM: i32 = 20;
 /// A replay takes as long as its solve did, within these seconds.
 const REPLAY_SECONDS: (f64, f64) = (4.0, 15.0);
 
-/// The axes, which Live and Results share.
+/// What Live and Results show, which stays the same from run to run.
 #[derive(Debug, Default)]
 pub(in crate::tui) struct Charts {
     /// The time axis shows one part in two to this power.
     pub(in crate::tui) zoom: i32,
     pub(in crate::tui) is_gap_linear: bool,
     pub(in crate::tui) is_time_log: bool,
+    /// Whether Live lists the stages in place of the iterations.
+    pub(in crate::tui) shows_stages: bool,
 }
 
 impl Charts {
@@ -25,6 +27,7 @@ impl Charts {
         match action {
             Action::Zoom(step) => self.zoom = (self.zoom + step.sign()).clamp(0, DEEPEST_ZOOM),
             Action::LogGap => self.is_gap_linear ^= true,
+            Action::Layer => self.shows_stages ^= true,
             Action::LogTime => self.is_time_log ^= true,
             _ => {}
         }
@@ -53,11 +56,12 @@ impl Live {
 
     /// Moving past the last iteration, or to the end, follows the solve again.
     pub(super) fn go(&mut self, motion: Motion, feed: &Feed) {
-        let count = self.reach(feed).iterations.len();
-        self.table.select(self.selected.unwrap_or(count));
-        self.table.go(motion, count + 1);
-        let index = self.table.index(count + 1);
-        self.selected = Some(index).filter(|&index| index < count && motion != Motion::End(Step::Forth));
+        let reach = self.reach(feed);
+        let rows = reach.distinct.len();
+        self.table.select(self.selected.map_or(rows, |index| reach.row_of(index)));
+        self.table.go(motion, rows + 1);
+        let first = reach.distinct.get(self.table.index(rows + 1));
+        self.selected = first.copied().filter(|_| motion != Motion::End(Step::Forth));
     }
 
     /// Moves a replay on, and says whether there is one.

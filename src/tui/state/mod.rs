@@ -19,6 +19,7 @@ pub(super) mod samples;
 mod saving;
 mod session;
 pub(super) mod settings;
+mod stages;
 mod tasks;
 
 use std::path::PathBuf;
@@ -44,6 +45,7 @@ pub(super) use self::{
     projection::{Projection, Spot},
     results::{Datum, Heading},
     session::{Session, Standing},
+    stages::{Covering, Presolve},
 };
 use self::{dialog::Purpose, experiments::Experiments, form::Form, live::Charts, tasks::Tasks};
 use self::{results::Results, session::Origin};

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::list::{Cursor, Filter};
 use super::session::Session;
 use super::settings;
-use crate::experiment::{Run, csv_bytes, csv_text, results_csv};
+use crate::experiment::{Run, RunResult, csv_bytes, csv_text, results_csv};
 use crate::solver::Options;
 
 /// A column of the table.
@@ -59,7 +59,7 @@ impl Heading {
             Self::P => run.p().map(|p| p as f64),
             Self::Seconds => result.map(|result| result.total_s),
             Self::Objective => result.and_then(|result| result.objective),
-            Self::Gap => result.and_then(|result| result.gap),
+            Self::Gap => result.and_then(RunResult::open_gap),
             Self::Nodes => result.and_then(|result| Some(result.nodes? as f64)),
             Self::Iterations => result.and_then(|result| Some(result.iterations? as f64)),
             Self::Phase1Bound => result.and_then(|result| Some(result.phase1?.lower_bound)),

@@ -112,6 +112,10 @@ fn word(binding: &Binding, app: &App) -> Option<&'static str> {
         (Action::Zoom(_) | Action::Across(_) | Action::Fit, _) if app.screen == Screen::Map => {
             matches!(&app.map.data, Some(Ok(data)) if data.projection.is_some())
         }
+        (Action::Layer, _) if app.screen == Screen::Live && app.charts.shows_stages => return Some("iterations"),
+        (Action::Layer, _) if app.screen == Screen::Live => {
+            app.session.current_feed()?.now().stages.current().is_some()
+        }
         (Action::Uncompare, _) => app.session.compared().next().is_some(),
         (Action::LogGap, _) if app.screen == Screen::Live && !app.session.is_comparing() => {
             app.session.insight(app.session.current()?) >= Insight::Bound

@@ -39,13 +39,13 @@ impl<'a> Trace<'a> {
     fn landmarks(&self, time: Scale, skip_early: bool) -> Vec<Bounds> {
         let until_end = self.moment.iterations_until(time.value(1.0));
         let shown = &until_end[self.moment.iterations_until(time.value(0.0)).len().saturating_sub(1)..];
-        let open = &shown[..shown.partition_point(|iteration| Bounds::of(iteration).gap() != Some(0.0))];
-        let with_gap = open.partition_point(|iteration| Bounds::of(iteration).gap().is_none());
+        let open = &shown[..shown.partition_point(|iteration| self.moment.bounds_of(iteration).gap() != Some(0.0))];
+        let with_gap = open.partition_point(|iteration| self.moment.bounds_of(iteration).gap().is_none());
         let early = if skip_early { open.len() / 5 } else { 0 };
         let first = if with_gap < open.len() { early.max(with_gap) } else { early };
         let picked = [open.get(first), open.last()];
         let end = self.moment.bounds_at(time.value(1.0).min(self.moment.seconds));
-        picked.into_iter().flatten().map(Bounds::of).chain([end]).collect()
+        picked.into_iter().flatten().map(|it| self.moment.bounds_of(it)).chain([end]).collect()
     }
 }
 
@@ -103,7 +103,7 @@ fn time_scale(app: &App, traces: &[Trace<'_>]) -> Scale {
 
 fn marks(moment: Moment<'_>, selected: Option<f64>) -> Vec<Mark> {
     let mark = |seconds, label: &str, role| Mark { seconds, label: label.to_owned(), role };
-    let phases = moment.phases.iter().map(|&(seconds, phase)| mark(seconds, words::phase(phase), Role::Faint));
+    let phases = words::stages(moment).into_iter().map(|(seconds, name)| mark(seconds, name, Role::Faint));
     let changes = moment.changes.iter().map(|change| {
         mark(change.seconds, &format!("{}={}", settings::short_key(&change.key), change.value), Role::Warning)
     });

@@ -14,9 +14,7 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, mo
     let lines = Rect { x: area.x + area.width.min(1), width: area.width.saturating_sub(2), ..area };
     let standing = standing(app, run, moment);
     let mut title = title(app, run);
-    let trail = trail(moment);
-    let fits = |extra: &[Piece]| width(&title) + width(extra) + width(&standing) < lines.width.into();
-    title.extend(if fits(&trail) { trail } else { trail.into_iter().filter(|step| step.1 == Role::Accent).collect() });
+    title.extend(trail(moment, usize::from(lines.width).saturating_sub(width(&title) + width(&standing) + 1)));
     canvas.write_ends(row(lines, 0), &title, &standing);
 
     let memory = match moment.outcome {
@@ -36,13 +34,21 @@ fn title(app: &App, run: &Run) -> Vec<Piece> {
     vec![piece(words::problem(&run.spec), Role::Strong), plain(format!("  {method}{variant}  "))]
 }
 
-/// The phases so far, the present one standing out.
-fn trail(moment: Moment<'_>) -> Vec<Piece> {
-    let mut phases: Vec<&str> = moment.phases.iter().map(|&(_, phase)| words::phase(phase)).collect();
-    phases.dedup();
-    let present = phases.pop_if(|_| moment.outcome.is_none()).map(|name| piece(name.to_uppercase(), Role::Accent));
-    let steps = phases.into_iter().map(faint).chain(present);
-    steps.flat_map(|step| [faint(" › "), step]).skip(1).collect()
+/// As many of the latest stages as fit in `room` cells, the present one standing out.
+fn trail(moment: Moment<'_>, room: usize) -> Vec<Piece> {
+    let mut trail: Vec<Piece> = Vec::new();
+    for (_, name) in words::stages(moment).into_iter().rev() {
+        let step = match trail.is_empty() {
+            true if moment.outcome.is_none() => piece(name.to_uppercase(), Role::Accent),
+            true => faint(name),
+            false => faint(format!("{name} › ")),
+        };
+        if step.1 != Role::Accent && width(&trail) + width(std::slice::from_ref(&step)) > room {
+            break;
+        }
+        trail.insert(0, step);
+    }
+    trail
 }
 
 fn standing(app: &App, run: &Run, moment: Moment<'_>) -> Vec<Piece> {

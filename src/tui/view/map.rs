@@ -11,12 +11,14 @@ use super::table::{self, Column};
 use super::theme::Role;
 use crate::experiment::Run;
 use crate::instance::{ClientId, SiteId};
-use crate::solver::SiteStates;
+use crate::solver::{IslandStates, SiteSet, SiteStates};
 use crate::tui::state::{App, Feed, Insight, Map, MapData, Projection, SiteKind, Spot};
 use crate::tui::text;
 
 /// The symbol of a client that is left out, or is the farthest.
 const MARK: char = '×';
+/// The symbol of a site of an island that is not yet proved.
+const UNPROVED: char = '▲';
 
 pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, feed: &Feed) {
     let focus = app.live.focus(feed);
@@ -39,7 +41,13 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, fe
     };
     let served = (!data.instance.question().is_service_cost()).then(|| data.served(sites));
     let highlights = served.as_ref().and_then(|served| served.highlights.as_ref());
-    let field = Rect { height: inside.height.saturating_sub(1 + u16::from(served.is_some())), ..inside };
+    let islands = focus.stages.islands().filter(|_| data.projection.is_some() && app.map.layer.is_none());
+    let legend_lines = 1 + u16::from(served.is_some()) + u16::from(islands.is_some());
+    let field = Rect { height: inside.height.saturating_sub(legend_lines), ..inside };
+    if let Some(islands) = islands {
+        let last = padded(row(inside, inside.height.saturating_sub(1).into()));
+        canvas.write(last, &islands_legend(islands));
+    }
     if let Some(highlights) = highlights {
         let mut answer = vec![piece(&highlights.answer, Role::Strong)];
         if data.projection.is_some() && !highlights.clients.is_empty() {
@@ -49,7 +57,7 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, fe
     }
     let marked = highlights.map_or(&[][..], |highlights| &highlights.clients);
     let has_glyphs = match &data.projection {
-        Some(projection) => draw_points(canvas, field, app, projection, sites, marked),
+        Some(projection) => draw_points(canvas, field, app, projection, sites, marked, islands),
         None => {
             draw_table(canvas, field, &app.map, data, sites);
             true
@@ -110,6 +118,7 @@ fn draw_points(
     projection: &Projection,
     sites: &SiteStates,
     marked: &[ClientId],
+    islands: Option<&IslandStates>,
 ) -> bool {
     let mut dots = Dots::new(area);
     let place = to_dots(&app.map, projection, [dots.width(), dots.height()], app.cell_aspect);
@@ -130,6 +139,11 @@ fn draw_points(
     for kind in order.into_iter().filter(|&kind| !has_glyph(kind)) {
         kinds[kind as usize].iter().for_each(|&(x, y)| dots.set(x, y, look(kind).2));
     }
+    let placed = |set: &SiteSet| -> Vec<_> {
+        set.iter().filter_map(|site| place(*projection.sites.get(site.index())?)).collect()
+    };
+    let [proved, unproved] = islands.map(|it| [&it.proved_sites, &it.unproved_sites].map(placed)).unwrap_or_default();
+    proved.iter().for_each(|&(x, y)| dots.set(x, y, Role::Upper));
     let spots = if is_apart { &projection.clients } else { &projection.sites };
     let marked: Vec<_> = marked.iter().filter_map(|client| place(spots[client.index()])).collect();
     marked.iter().for_each(|&(x, y)| dots.set(x, y, Role::Bad));
@@ -143,7 +157,20 @@ fn draw_points(
             canvas.put(Position { x: area.x + (x / 2) as u16, y: area.y + (y / 4) as u16 }, glyph, role);
         }
     }
+    for (x, y) in unproved {
+        canvas.put(Position { x: area.x + (x / 2) as u16, y: area.y + (y / 4) as u16 }, UNPROVED, Role::Bad);
+    }
     has_glyph(SiteKind::Open)
+}
+
+fn islands_legend(islands: &IslandStates) -> Vec<Piece> {
+    let proved = text::counted(islands.count.saturating_sub(islands.unproved), "proved island");
+    let mut legend = vec![piece("⠶ ", Role::Upper), plain(proved)];
+    if islands.unproved > 0 {
+        let waiting = format!("{} that the proof waits for", text::count(islands.unproved));
+        legend.extend([piece(format!("  {UNPROVED} "), Role::Bad), plain(waiting)]);
+    }
+    legend
 }
 
 /// From a spot to its dot, if it is in view. A cell is `cell_aspect` times as tall as it is wide.

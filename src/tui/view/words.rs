@@ -3,14 +3,34 @@
 use super::canvas::{Piece, piece};
 use super::theme::Role;
 use crate::experiment::RunSpec;
-use crate::solver::{Phase, Status};
-use crate::tui::state::{Filter, Standing, settings};
+use crate::solver::{Phase, Stage, Status};
+use crate::tui::state::{Filter, Moment, Standing, settings};
 
 pub(super) fn phase(phase: Phase) -> &'static str {
     match phase {
         Phase::Phase1 => "phase 1",
         Phase::Phase2 => "phase 2",
         other => other.name(),
+    }
+}
+
+pub(super) fn stage(stage: Stage) -> &'static str {
+    match stage {
+        Stage::AscentCuts => "cuts",
+        Stage::Lp => "phase 1",
+        Stage::LpCuts => "LP root",
+        Stage::SubgradientTree => "subgradient tree",
+        Stage::AscentTree => "ascent tree",
+        Stage::LpTree => "LP tree",
+        other => other.name(),
+    }
+}
+
+/// When each stage began, with its name. The journal of an earlier release has only phases.
+pub(super) fn stages(moment: Moment<'_>) -> Vec<(f64, &'static str)> {
+    match moment.stages.begun {
+        [] => moment.phases.iter().map(|&(seconds, it)| (seconds, phase(it))).collect(),
+        begun => begun.iter().map(|&(seconds, it)| (seconds, stage(it))).collect(),
     }
 }
 

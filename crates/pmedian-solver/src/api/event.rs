@@ -10,7 +10,7 @@ use pmedian_instance::SiteId;
 use serde::{Deserialize, Serialize};
 
 use super::options::named_enum;
-use super::{IslandStates, Outcome, SiteSet, SitesNeeded, Stage, Value};
+use super::{IslandStates, Outcome, SiteSet, SitesNeeded, Stage, Value, relative_gap};
 
 /// What a caller may attach to a solve: channels for events and commands, the clock's start, and a first solution.
 #[derive(Clone, Debug)]
@@ -158,6 +158,9 @@ pub struct Iteration {
     pub lower_bound: f64,
     /// The primal bound: the cost of the incumbent, which is the cheapest solution so far.
     pub upper_bound: Option<f64>,
+    /// Whether these bounds prove the optimum. With costs that are not whole, they may still differ in their last digits.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_proof: bool,
     /// Rows added to the master since the last iteration.
     pub cuts_added: u64,
     /// Rows removed from it since the last iteration.
@@ -184,6 +187,13 @@ pub struct Iteration {
     pub time: TimeSpent,
     /// Resident memory of the process, in MiB.
     pub memory_mib: Option<f64>,
+}
+
+impl Iteration {
+    /// (UB − LB) / UB, and 0 once the optimum is proved.
+    pub fn gap(&self) -> Option<f64> {
+        self.upper_bound.map(|upper| if self.is_proof { 0.0 } else { relative_gap(self.lower_bound, upper) })
+    }
 }
 
 /// The distribution of the critical level k̃: how many of its distinct costs a client passes before y sums to 1.

@@ -158,6 +158,7 @@ impl Reporter {
             seconds,
             lower_bound: (bounds.objective_scale * bounds.dual_bound()).min(f64::MAX),
             upper_bound: Some(bounds.objective_scale * bounds.primal_bound()).filter(|bound| bound.is_finite()),
+            is_proof: bounds.incumbent().is_some() && bounds.dual_bound() >= bounds.cutoff(),
             cuts_added,
             cuts_removed: (cuts_before + cuts_added).saturating_sub(self.cuts_total),
             cuts_total: self.cuts_total,

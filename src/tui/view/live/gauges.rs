@@ -1,16 +1,16 @@
-//! The row of small panels: cuts, k̃, sites, the tree, and where the time goes.
+//! The row of small panels. The stage decides which they are.
 
 use ratatui::layout::Constraint::Fill;
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::{Layout, Rect, Spacing};
 use unicode_width::UnicodeWidthStr;
 
-use crate::solver::{Iteration, KStats, Method};
+use super::figures::{draw_bars, draw_figures};
+use super::{islands, stages};
+use crate::solver::{Iteration, KStats, Method, Stage};
 use crate::tui::state::{Insight, Moment};
 use crate::tui::text;
-use crate::tui::view::canvas::{Canvas, abreast, faint, padded, piece, plain, row};
+use crate::tui::view::canvas::{Canvas, abreast, faint, padded, piece, row};
 use crate::tui::view::theme::Role;
-
-const EIGHTHS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
 pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, method: Method, site_count: u64) {
     match Insight::of(method) {
@@ -29,32 +29,105 @@ fn draw_mip(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>) {
     draw_time(canvas, time, moment, last, vec![("MIP solver", last.time.lp), ("heuristics", last.time.heuristics)]);
 }
 
+/// One of the small panels.
+#[derive(Clone, Copy)]
+enum Gauge {
+    Presolve,
+    Covering,
+    Cuts,
+    Levels,
+    Sites,
+    IslandSizes,
+    IslandList,
+    Tree,
+    Time,
+}
+
+/// The gauges of a stage, each with its share of the width.
+fn gauges_of(stage: Option<Stage>, method: Method) -> &'static [(Gauge, u16)] {
+    use Gauge::*;
+    match stage {
+        Some(Stage::Covering) => &[(Presolve, 26), (Covering, 39), (Time, 17)],
+        Some(Stage::Start | Stage::Annealing) if method == Method::Benders => {
+            &[(Presolve, 32), (Sites, 33), (Time, 17)]
+        }
+        Some(Stage::Ascent) if method == Method::Benders => &[(Presolve, 26), (Levels, 20), (Sites, 19), (Time, 17)],
+        Some(Stage::AscentCuts) => &[(Cuts, 24), (Levels, 20), (Sites, 21), (Time, 17)],
+        Some(Stage::Islands) => &[(IslandSizes, 25), (IslandList, 40), (Time, 17)],
+        Some(Stage::SubgradientTree) => &[(Tree, 45), (Sites, 20), (Time, 17)],
+        Some(Stage::AscentTree) => &[(Tree, 32), (Cuts, 16), (Sites, 17), (Time, 17)],
+        _ => &[(Cuts, 16), (Levels, 18), (Sites, 17), (Tree, 14), (Time, 17)],
+    }
+}
+
+fn title(gauge: Gauge, canvas: &Canvas<'_>, stage: Option<Stage>, method: Method) -> String {
+    String::from(match (gauge, stage) {
+        (Gauge::Presolve, _) => "Presolve",
+        (Gauge::Covering, _) => "Covering",
+        (Gauge::Cuts, _) if method == Method::Benders => "Cuts",
+        // Zebra and Avella's method add rows of their formulation, which are no cuts.
+        (Gauge::Cuts, _) => "Rows",
+        (Gauge::Levels, _) => return format!("{} by client", canvas.theme.k_tilde()),
+        (Gauge::Sites, _) => "Sites",
+        (Gauge::IslandSizes, _) => "Islands by clients",
+        (Gauge::IslandList, _) => "Widest gaps",
+        (Gauge::Tree, Some(Stage::SubgradientTree)) => "Tree: subgradient steps",
+        (Gauge::Tree, Some(Stage::AscentTree)) => "Tree: ascent",
+        (Gauge::Tree, Some(Stage::LpTree)) => "Tree: LP",
+        (Gauge::Tree, _) => "Tree",
+        (Gauge::Time, _) => "Time",
+    })
+}
+
 fn draw_search(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, method: Method, site_count: u64) {
-    let [cuts, k, sites, tree, time] = abreast(area, [Fill(16), Fill(18), Fill(17), Fill(14), Fill(17)]);
-    // Zebra and Avella's method add rows of their formulation, which are no cuts.
-    let cuts_title = if method == Method::Benders { "Cuts" } else { "Rows" };
-    let k_title = format!("{} by client", canvas.theme.k_tilde());
-    let [cuts, k, sites, tree, time] =
-        [(cuts, cuts_title), (k, &k_title), (sites, "Sites"), (tree, "Tree"), (time, "Time")]
-            .map(|(area, title)| padded(canvas.panel(area, title, "")));
-    let Some(last) = moment.iterations.last() else { return };
-    if moment.cuts.added + last.cuts_total == 0 {
-        canvas.excuse(cuts, "none");
-    } else {
-        draw_cuts(canvas, cuts, moment, last);
+    let stage = moment.stages.current();
+    let gauges = gauges_of(stage, method);
+    let areas = Layout::horizontal(gauges.iter().map(|gauge| Fill(gauge.1))).spacing(Spacing::Overlap(1)).split(area);
+    for (&(gauge, _), &area) in gauges.iter().zip(areas.iter()) {
+        let remark = matches!(gauge, Gauge::IslandList).then(|| islands::effort(moment)).unwrap_or_default();
+        let inside = canvas.panel(area, &title(gauge, canvas, stage, method), &remark);
+        let area = padded(inside);
+        match (gauge, moment.iterations.last()) {
+            (Gauge::Presolve, _) => stages::draw_presolve(canvas, area, moment.stages.presolve),
+            (Gauge::Covering, _) => stages::draw_covering(canvas, area, moment),
+            (Gauge::IslandSizes, _) => islands::draw_sizes(canvas, area, moment),
+            (Gauge::IslandList, _) => islands::draw_list(canvas, inside, moment),
+            (_, None) => {}
+            (Gauge::Cuts, Some(last)) if moment.cuts.added + last.cuts_total == 0 => canvas.excuse(area, "none"),
+            (Gauge::Cuts, Some(last)) => draw_cuts(canvas, area, moment, last),
+            (Gauge::Levels, _) => match moment.iterations.iter().rev().take(1000).find_map(|it| it.k.as_ref()) {
+                Some(stats) => draw_k(canvas, area, stats),
+                None => canvas.excuse(area, "none"),
+            },
+            (Gauge::Sites, Some(last)) => draw_sites(canvas, area, last, site_count),
+            (Gauge::Tree, Some(last)) => draw_tree(canvas, area, moment, last),
+            (Gauge::Time, Some(last)) => {
+                let mut parts = vec![("LP", last.time.lp), ("separation", last.time.separation)];
+                parts.extend((method != Method::Zebra).then_some(("ascent", last.time.ascent)));
+                parts.push(("heuristics", last.time.heuristics));
+                draw_time(canvas, area, moment, last, parts);
+            }
+        }
     }
-    match moment.iterations.iter().rev().take(1000).find_map(|iteration| iteration.k.as_ref()) {
-        Some(stats) => draw_k(canvas, k, stats),
-        None => canvas.excuse(k, "none"),
-    }
-    draw_sites(canvas, sites, last, site_count);
+}
+
+/// The counts of nodes, the tree weight as an estimate of how much is done, and the open nodes over time.
+fn draw_tree(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, last: &Iteration) {
     let figures = [("nodes", last.nodes), ("open", last.open_nodes), ("depth", last.depth)];
-    let above = draw_figures(canvas, tree, &figures.map(|(name, value)| (name, Role::Faint, value)));
-    draw_trend(canvas, above, moment.iterations, |iteration| iteration.open_nodes);
-    let mut parts = vec![("LP", last.time.lp), ("separation", last.time.separation)];
-    parts.extend((method != Method::Zebra).then_some(("ascent", last.time.ascent)));
-    parts.push(("heuristics", last.time.heuristics));
-    draw_time(canvas, time, moment, last, parts);
+    let mut above = draw_figures(canvas, area, &figures.map(|(name, value)| (name, Role::Faint, value)));
+    let is_proved = moment.bounds().gap() == Some(0.0);
+    if let Some(weight) = last.tree_weight.map(|weight| if is_proved { 1.0 } else { weight.min(0.99) }) {
+        above.height = above.height.saturating_sub(1);
+        let cells = usize::from(area.width.saturating_sub(11));
+        let done = (weight * cells as f64) as usize;
+        let bar = [piece("━".repeat(done), Role::Good), faint("─".repeat(cells - done))];
+        let share = format!("{}{:.0}%", if is_proved { "" } else { "~" }, (100.0 * weight).floor());
+        let label = [faint(if cells > 3 { "done " } else { "done" })].into_iter();
+        let label: Vec<_> = label.chain(bar.into_iter().filter(|_| cells > 3)).collect();
+        canvas.write_ends(row(area, above.height.into()), &label, &[piece(share, Role::Strong)]);
+    }
+    let began = moment.stages.begun.last().map_or(0, |stage| moment.iterations_until(stage.0).len());
+    draw_trend(canvas, above, &moment.iterations[began..], |iteration| iteration.open_nodes);
 }
 
 fn draw_cuts(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, last: &Iteration) {
@@ -136,17 +209,6 @@ fn draw_time(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, last: &Ite
     }
 }
 
-/// Writes named counts at the foot of `area`, and returns the room above them.
-fn draw_figures(canvas: &mut Canvas<'_>, area: Rect, figures: &[(&str, Role, u64)]) -> Rect {
-    let height = area.height.saturating_sub(figures.len() as u16);
-    for (index, &(name, role, value)) in figures.iter().enumerate() {
-        let fits = |figure: &String| name.width() + figure.len() < area.width.into();
-        let figure = Some(text::count(value)).filter(fits).unwrap_or_else(|| text::short_count(value));
-        canvas.write_ends(row(area, usize::from(height) + index), &[piece(name, role)], &[plain(figure)]);
-    }
-    Rect { height, ..area }
-}
-
 /// A bar for each column, from the first iteration with a tree to the last.
 fn draw_trend(canvas: &mut Canvas<'_>, area: Rect, iterations: &[Iteration], read: fn(&Iteration) -> u64) {
     let tree = &iterations[iterations.partition_point(|iteration| iteration.nodes == 0)..];
@@ -154,15 +216,4 @@ fn draw_trend(canvas: &mut Canvas<'_>, area: Rect, iterations: &[Iteration], rea
     let bars: Vec<_> =
         (1..=columns).map(|column| (read(&tree[column * tree.len() / columns - 1]), Role::Lower)).collect();
     draw_bars(canvas, area, &bars);
-}
-
-/// Bars scaled to the tallest. Anything above zero shows.
-fn draw_bars(canvas: &mut Canvas<'_>, area: Rect, bars: &[(u64, Role)]) {
-    let tallest = bars.iter().map(|bar| bar.0).max().unwrap_or(0).max(1);
-    for (x, &(value, role)) in (area.left()..area.right()).zip(bars) {
-        let eighths = (value as f64 / tallest as f64 * 8.0 * f64::from(area.height)).ceil() as usize;
-        for (level, y) in (area.top()..area.bottom()).rev().enumerate().take(eighths.div_ceil(8)) {
-            canvas.put(Position { x, y }, EIGHTHS[(eighths - 8 * level).min(8) - 1], role);
-        }
-    }
 }
