@@ -10,7 +10,7 @@ mod tui;
 pub mod instance {
     pub use pmedian_instance::{
         Assignment, ClientId, Edge, Geometry, Instance, InstanceError, LostClient, LostReason, Metric, Objective,
-        Point, Question, Rounding, Score, SiteId,
+        Point, Question, Rounding, Score, SiteId, VectorMetric,
     };
 
     /// Reading instances from files, as people saved them.

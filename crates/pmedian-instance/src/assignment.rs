@@ -2,8 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::costs::Costs;
-use super::kdtree::KdTree;
 use super::{ClientId, Instance, SiteId};
 
 /// Fewer points than this are not worth starting threads for.
@@ -31,41 +29,21 @@ impl Instance {
     }
 
     fn nearest(&self, open: &[SiteId]) -> Vec<Option<Assignment>> {
-        let clients = ClientId::all(self.client_count());
-        let offer = |best: Option<Assignment>, client: ClientId, site: SiteId| match self.cost(client, site) {
-            Some(distance) if best.is_none_or(|best| (distance, site) < (best.distance, best.site)) => {
-                Some(Assignment { site, distance })
-            }
-            _ => best,
+        let (search, count) = (self.costs().search_among(open), self.client_count());
+        let limit = self.max_distance().unwrap_or(f64::INFINITY);
+        search.expect(1, count, &|client| (ClientId::new(client), limit));
+        let nearest = |client: usize| {
+            let mut best: Option<Assignment> = None;
+            search.nearest(ClientId::new(client), limit, &mut |at, distance| {
+                let better = best.filter(|best| (best.distance, best.site) < (distance, open[at]));
+                best.insert(better.unwrap_or(Assignment { site: open[at], distance })).distance
+            });
+            best
         };
-        match self.costs() {
-            Costs::Points(geometry) => {
-                let tree =
-                    KdTree::new(open.iter().map(|&site| (geometry.embedded_sites[site.index()], site)).collect());
-                let reach = |cost: f64| geometry.metric().squared_reach(cost);
-                let limit = reach(self.max_distance().unwrap_or(f64::INFINITY));
-                let nearest = |client: ClientId| {
-                    let mut best = None;
-                    tree.search(&geometry.embedded_clients[client.index()], limit, |site, _| {
-                        best = offer(best, client, site);
-                        best.map_or(limit, |best| reach(best.distance))
-                    });
-                    best
-                };
-                if self.client_count() < SHARE_FROM {
-                    return clients.map(nearest).collect();
-                }
-                clients.collect::<Vec<_>>().into_par_iter().map(nearest).collect()
-            }
-            Costs::Matrix { .. } => {
-                clients.map(|client| open.iter().fold(None, |best, &site| offer(best, client, site))).collect()
-            }
-            Costs::Pairs(pairs) => {
-                let mut is_open = vec![false; self.site_count()];
-                open.iter().for_each(|site| is_open[site.index()] = true);
-                let allowed = |client| pairs.row(client).0.iter().filter(|site| is_open[site.index()]);
-                clients.map(|client| allowed(client).fold(None, |best, &site| offer(best, client, site))).collect()
-            }
+        if count < SHARE_FROM {
+            (0..count).map(nearest).collect()
+        } else {
+            (0..count).into_par_iter().map(nearest).collect()
         }
     }
 }

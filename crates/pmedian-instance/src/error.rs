@@ -19,6 +19,13 @@ pub enum InstanceError {
     NoSuch { what: &'static str, position: usize, count: usize },
     #[error("client {client} and site {site} are given two different costs")]
     ConflictingPair { client: usize, site: usize },
+    #[error("the vector of {what} {position} is all zeros, so it has no direction for the cosine metric")]
+    NoDirection { what: &'static str, position: usize },
+    #[error(
+        "the lengths add up to {total:e} and a typical one is {median:e}, so they cannot be added precisely; \
+         leave out the edges that are closed, in place of giving them a huge length"
+    )]
+    LengthsTooUneven { median: f64, total: f64 },
     #[error("p is {p}: it must be from 1 to {sites}, the number of sites")]
     POutOfRange { p: usize, sites: usize },
     #[error("{open} sites are already open, which is more than p = {p}")]

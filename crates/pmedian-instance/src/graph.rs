@@ -7,10 +7,10 @@ use super::activity;
 
 const STEP: &str = "shortest paths";
 
-/// An undirected edge between two nodes, counted from 0.
+/// An edge between two nodes, counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Edge {
-    /// One end.
+    /// One end; in a network, its start.
     pub from: usize,
     /// The other end.
     pub to: usize,

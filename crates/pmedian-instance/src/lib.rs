@@ -13,13 +13,15 @@ mod ids;
 mod kdtree;
 mod lost;
 mod metric;
+mod positions;
 mod problem;
 mod question;
 mod question_checks;
 mod score;
+mod simd;
 
 pub use assignment::Assignment;
-pub use costs::Geometry;
+pub use costs::{Geometry, VectorMetric};
 pub use error::InstanceError;
 pub use graph::Edge;
 pub use ids::{ClientId, SiteId};
@@ -33,7 +35,7 @@ pub use score::Score;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::activity::Activity;
-    pub use crate::costs::Costs;
+    pub use crate::costs::{CostRange, Costs, LANES, Lanes, Search, Source};
     pub use crate::formats::draft::Map;
     pub use crate::formats::limits::check_room;
     pub use crate::formats::locate::{folders, libraries};
@@ -44,5 +46,7 @@ pub mod internal {
     pub use crate::formats::{rows, site_list};
     pub use crate::kdtree::{Bounds, Cell, KdTree};
     pub use crate::metric::{EARTH_KM, Embedded, squared_distance};
+    pub use crate::positions::Positions;
     pub use crate::question::SiteCount;
+    pub use crate::simd::vectorised;
 }

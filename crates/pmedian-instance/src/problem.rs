@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::costs::{Costs, Geometry, Pair};
+use super::costs::{Costs, Geometry, Graph, Matrix, Network, Pair, Vectors, table_of_pairs};
 use super::ids::Labels;
-use super::{ClientId, Edge, InstanceError, LostClient, Metric, Point, Question, SiteId, graph};
+use super::{
+    ClientId, Edge, InstanceError, LostClient, Metric, Point, Question, Rounding, SiteId, VectorMetric, graph,
+};
 
 /// The most clients or sites in an instance.
 pub(crate) const MAX_POINTS: usize = 100_000_000;
@@ -52,7 +54,7 @@ impl Instance {
         for (at, cost) in costs.iter_mut().enumerate().filter(|(_, cost)| **cost != f64::INFINITY) {
             *cost = check_cost(*cost, at / sites, at % sites)?;
         }
-        Ok(Self::new(clients, sites, Costs::Matrix { sites, values: costs }, "matrix"))
+        Ok(Self::new(clients, sites, Costs::of(Matrix { sites, values: costs }), "matrix"))
     }
 
     /// The allowed pairs with their costs, in any order. Every other pair is forbidden, and so is
@@ -82,7 +84,7 @@ impl Instance {
             counts[client.index()] += 1;
         }
         let costs =
-            Costs::from_pairs(counts, sites, pairs.map(|(client, site, cost)| (client, site, cost.abs()))).map_err(
+            table_of_pairs(counts, sites, pairs.map(|(client, site, cost)| (client, site, cost.abs()))).map_err(
                 |(client, site)| InstanceError::ConflictingPair { client: client.index() + 1, site: site.index() + 1 },
             )?;
         Ok(Self::new(clients, sites, costs, "table"))
@@ -98,7 +100,83 @@ impl Instance {
             check_cost(edge.cost, edge.from, edge.to)?;
         }
         let values = graph::shortest_paths(nodes, edges);
-        Ok(Self::new(nodes, nodes, Costs::Matrix { sites: nodes, values }, "shortest-path"))
+        Ok(Self::new(nodes, nodes, Costs::of(Matrix { sites: nodes, values }), "shortest-path"))
+    }
+
+    /// Clients and sites at nodes of a network, where a pair costs the shortest path from its client to its site, and is
+    /// forbidden if there is none. `clients` and `sites` give the node of each.
+    ///
+    /// Each of `arcs` leads one way, so a two-way road needs two. Of several with the same ends, the shortest counts.
+    /// Unlike [`Instance::from_graph`], this stores no table of all pairs.
+    pub fn from_network(
+        nodes: usize,
+        arcs: &[Edge],
+        clients: &[usize],
+        sites: &[usize],
+    ) -> Result<Self, InstanceError> {
+        check_limit("nodes", nodes, MAX_POINTS)?;
+        for arc in arcs {
+            check_position("node", arc.from.max(arc.to), nodes)?;
+            check_cost(arc.cost, arc.from, arc.to)?;
+        }
+        clients.iter().chain(sites).try_for_each(|&node| check_position("node", node, nodes))?;
+        Self::on_graph(&Graph::new(nodes, arcs)?, clients, sites)
+    }
+
+    pub(crate) fn on_graph(graph: &Graph, clients: &[usize], sites: &[usize]) -> Result<Self, InstanceError> {
+        check_size(clients.len(), sites.len())?;
+        Ok(Self::new(clients.len(), sites.len(), Costs::of(Network::new(graph, clients, sites)), "network"))
+    }
+
+    /// Clients as vectors of `features` numbers each, one after the other, and sites likewise or, without them, at the
+    /// clients. This is the k-medoids problem. Costs are computed when they are needed, and never stored.
+    pub fn from_vectors(
+        features: usize,
+        clients: Vec<f64>,
+        sites: Option<Vec<f64>>,
+        metric: VectorMetric,
+    ) -> Result<Self, InstanceError> {
+        Self::from_rounded_vectors(features, clients, sites, metric, Rounding::Exact)
+    }
+
+    pub(crate) fn from_rounded_vectors(
+        features: usize,
+        clients: Vec<f64>,
+        sites: Option<Vec<f64>>,
+        metric: VectorMetric,
+        rounding: Rounding,
+    ) -> Result<Self, InstanceError> {
+        check_range(features as f64, 1.0, MAX_VALUE, || "the number of features".to_owned())?;
+        let (n, m) = (clients.len() / features, sites.as_ref().unwrap_or(&clients).len() / features);
+        check_size(n, m)?;
+        for (what, values) in [("client", &clients[..]), ("site", sites.as_deref().unwrap_or_default())] {
+            check_count("values", values.len().next_multiple_of(features), values.len())?;
+            for (vector, position) in values.chunks(features).zip(1..) {
+                for (&value, feature) in vector.iter().zip(1..) {
+                    check_range(value, -MAX_VALUE, MAX_VALUE, || format!("feature {feature} of {what} {position}"))?;
+                }
+                if metric == VectorMetric::Cosine && vector.iter().all(|&value| value == 0.0) {
+                    return Err(InstanceError::NoDirection { what, position });
+                }
+            }
+        }
+        let name =
+            if rounding == Rounding::Exact { metric.to_string() } else { format!("{metric}-{}", rounding.name()) };
+        Ok(Self::new(n, m, Costs::of(Vectors::new(features, clients, sites, metric, rounding)), &name))
+    }
+
+    /// The same costs, for the clients and the sites at these positions alone. `sites` is in order. Nothing else is kept.
+    pub(crate) fn costs_of(&self, clients: &[usize], sites: &[usize]) -> Result<Self, InstanceError> {
+        check_size(clients.len(), sites.len())?;
+        let clients: Vec<_> = clients.iter().copied().map(ClientId::new).collect();
+        let sites: Vec<_> = sites.iter().copied().map(SiteId::new).collect();
+        Ok(Self::new(clients.len(), sites.len(), self.costs.subset(&clients, &sites), &self.distance))
+    }
+
+    /// The number of costs that are stored and finite.
+    pub(crate) fn stored_pairs(&self) -> usize {
+        let rows = ClientId::all(self.client_count()).filter_map(|client| self.costs.stored(client));
+        rows.flatten().filter(|cost| cost.is_finite()).count()
     }
 
     fn new(clients: usize, sites: usize, costs: Costs, distance: &str) -> Self {
@@ -180,7 +258,8 @@ impl Instance {
         &self.name
     }
 
-    /// Where the costs come from: a [`Metric::name`], `shortest-path`, `matrix` or `table`.
+    /// Where the costs come from: a [`Metric::name`], a [`VectorMetric::name`], `network`, `shortest-path`, `matrix` or
+    /// `table`.
     pub fn distance_name(&self) -> &str {
         &self.distance
     }

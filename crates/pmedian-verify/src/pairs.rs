@@ -7,23 +7,27 @@ use rayon::prelude::*;
 use super::callbacks::{Limit, Visit};
 use super::space;
 
-/// The rows of a matrix that are visited together.
-const ROWS: usize = 8;
-
 /// Visits, on several threads, each allowed pair that costs less than its client's limit. No pair
 /// is visited twice. Dearer pairs, and forbidden ones, may be visited too.
 pub(super) fn cover(instance: &Instance, limit: Limit, visit: Visit) {
     let clients: Vec<_> = ClientId::all(instance.client_count()).filter(|&client| limit(client).is_some()).collect();
+    let forbidden = instance.max_distance().unwrap_or(f64::INFINITY);
     match instance.costs() {
         Costs::Points(geometry) if geometry.metric().is_spherical() => {
             space::cover::<3>(instance, geometry, &clients, limit, visit);
         }
         Costs::Points(geometry) => space::cover::<2>(instance, geometry, &clients, limit, visit),
-        Costs::Matrix { .. } => {
-            let sites: Vec<_> = SiteId::all(instance.site_count()).collect();
-            clients.par_chunks(ROWS).for_each(|clients| visit(clients, &sites));
+        Costs::Other(source) => {
+            let search = source.search_among(&Vec::from_iter(SiteId::all(instance.site_count())));
+            clients.par_iter().for_each(|&client| {
+                let (limit, mut sites) = (limit(client).unwrap_or(0.0).min(forbidden), Vec::new());
+                search.nearest(client, limit, &mut |site, _| {
+                    sites.push(SiteId::new(site));
+                    limit
+                });
+                visit(&[client], &sites);
+            });
         }
-        Costs::Pairs(pairs) => clients.par_iter().for_each(|&client| visit(&[client], pairs.row(client).0)),
     }
 }
 
@@ -40,9 +44,15 @@ pub(super) fn least_costs(instance: &Instance, open: &[SiteId]) -> Vec<Option<f6
             let served = clients.zip(find(geometry, open));
             served.map(|(client, nearest)| least(instance, client, nearest.into_iter().chain(own(client)))).collect()
         }
-        Costs::Matrix { .. } => clients.map(|client| least(instance, client, open.iter().copied())).collect(),
-        Costs::Pairs(pairs) => {
-            clients.map(|client| least(instance, client, pairs.row(client).0.iter().copied().filter(is_open))).collect()
+        Costs::Other(source) => {
+            let (search, limit) = (source.search_among(open), instance.max_distance().unwrap_or(f64::INFINITY));
+            search.expect(1, instance.client_count(), &|client| (ClientId::new(client), limit));
+            let nearest = |client: ClientId| {
+                let mut least = None;
+                search.nearest(client, limit, &mut |_, cost| *least.insert(cost));
+                least
+            };
+            clients.map(nearest).collect()
         }
     }
 }
@@ -53,15 +63,6 @@ fn least(instance: &Instance, client: ClientId, sites: impl Iterator<Item = Site
 
 /// Whether every cost, times its client's `weight`, is known to be a whole number.
 pub(super) fn are_whole(instance: &Instance, weight: impl Fn(ClientId) -> f64 + Sync) -> bool {
-    let all_whole = |weight: f64, costs: &[f64]| {
-        costs.iter().filter(|cost| cost.is_finite()).all(|cost| (weight * cost).fract() == 0.0)
-    };
-    (0..instance.client_count()).into_par_iter().map(ClientId::new).all(|client| {
-        let weight = weight(client);
-        match instance.costs() {
-            Costs::Points(geometry) => geometry.metric().is_integral() && weight.fract() == 0.0,
-            Costs::Matrix { sites, values } => all_whole(weight, &values[client.index() * sites..][..*sites]),
-            Costs::Pairs(pairs) => all_whole(weight, pairs.row(client).1),
-        }
-    })
+    let clients = (0..instance.client_count()).into_par_iter().map(ClientId::new);
+    clients.all(|client| instance.costs().range(client, weight(client)).are_integers)
 }

@@ -3,8 +3,7 @@
 use super::InputSpec;
 use super::draft::{Body, Draft};
 use super::message::{InputError, Notes, Result, counted, some_of};
-use super::subset::{allowed, restricted};
-use crate::{ClientId, Instance, LostClient, LostReason, Objective, Point, SiteId};
+use crate::{Instance, LostClient, LostReason, Objective, Point, SiteId};
 
 /// Moves the clients without coordinates, and those that no site can serve, to the draft's list of lost clients.
 pub(super) fn leave_out(draft: &mut Draft, spec: &InputSpec, notes: &mut Notes) -> Result<()> {
@@ -42,8 +41,8 @@ fn unreachable(draft: &Draft, spec: &InputSpec) -> Result<Vec<bool>> {
     let radius = spec.radius.filter(|_| spec.objective == Some(Objective::Count));
     Ok(match (&draft.body, spec.max_distance.into_iter().chain(radius).reduce(f64::min)) {
         (Body::Given(instance), limit) => {
-            let is_lost = |client| allowed(instance, client).all(|(_, cost)| limit.is_some_and(|limit| cost > limit));
-            ClientId::all(instance.client_count()).map(is_lost).collect()
+            let nearest = instance.assign(&Vec::from_iter(SiteId::all(instance.site_count())));
+            nearest.iter().map(|it| it.is_none_or(|it| limit.is_some_and(|limit| it.distance > limit))).collect()
         }
         (Body::Points { clients, sites: Some(sites), space }, Some(limit)) => {
             let metric = space.metric(spec.distance)?;
@@ -78,7 +77,7 @@ fn remove(draft: &mut Draft, is_lost: &[bool], reason: LostReason) -> Result<()>
     }
     match &mut draft.body {
         Body::Points { clients, .. } => *clients = picked(clients, &kept),
-        Body::Given(instance) => **instance = restricted(instance, &kept, &Vec::from_iter(0..instance.site_count()))?,
+        Body::Given(instance) => **instance = instance.costs_of(&kept, &Vec::from_iter(0..instance.site_count()))?,
     }
     Ok(())
 }

@@ -28,7 +28,6 @@ mod question;
 mod side_files;
 mod source;
 pub(crate) mod spec;
-mod subset;
 mod table;
 pub(crate) mod text;
 mod tsplib;

@@ -76,7 +76,7 @@ pub(super) fn read_pmm(text: &str, decimal: Option<Decimal>, notes: &mut Notes) 
         let last = ends.iter().rposition(|&pair| pair == (ClientId::new(client - 1), SiteId::new(site - 1)));
         InputError::at(format_args!("line {}", lines[last.unwrap_or(0)]), error)
     })?;
-    if let missing @ 1.. = n * m - instance.costs().stored_pairs() {
+    if let missing @ 1.. = n * m - instance.stored_pairs() {
         notes.warn(format!(
             "{missing} of the {} pairs have no cost, and so are forbidden; is the file truncated?",
             n * m

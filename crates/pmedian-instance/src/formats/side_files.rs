@@ -5,7 +5,6 @@ use super::content::Content;
 use super::draft::{Body, Draft};
 use super::geography::{System, check_same};
 use super::message::{InputError, Notes, Result};
-use super::subset::restricted;
 use super::table::{self, Sites};
 
 pub(super) fn add_sites(draft: &mut Draft, content: Content, spec: &InputSpec, notes: &mut Notes) -> Result<()> {
@@ -37,7 +36,7 @@ pub(super) fn add_sites(draft: &mut Draft, content: Content, spec: &InputSpec, n
                     *sites = Some(positions.iter().map(|&site| all[site]).collect());
                 }
                 Body::Given(instance) if positions.len() < instance.site_count() => {
-                    **instance = restricted(instance, &Vec::from_iter(0..instance.client_count()), &positions)?;
+                    **instance = instance.costs_of(&Vec::from_iter(0..instance.client_count()), &positions)?;
                 }
                 Body::Given(_) => {}
             }

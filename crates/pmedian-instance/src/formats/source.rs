@@ -12,7 +12,6 @@ use super::limits::{MAX_BYTES, check_room, most_unpacked, read_within, unpacks_t
 use super::message::{InputError, Result};
 use super::spec::STDIN;
 use super::{InputSpec, Loaded};
-use crate::costs::Costs;
 use crate::{ClientId, SiteId, activity};
 
 const LARGE_BYTES: u64 = 1 << 20;
@@ -170,20 +169,8 @@ impl Loaded {
             }
         };
         [clients.len(), sites.len(), self.p.unwrap_or(0)].into_iter().for_each(|count| add(count as f64));
-        clients.clone().for_each(|client| add(instance.weight(client)));
-        match instance.costs() {
-            Costs::Points(geometry) => {
-                geometry.clients().iter().chain(geometry.sites()).flat_map(|point| [point.x, point.y]).for_each(add);
-            }
-            Costs::Matrix { values, .. } => values.iter().copied().for_each(add),
-            Costs::Pairs(pairs) => {
-                for client in clients {
-                    let (sites, costs) = pairs.row(client);
-                    add(sites.len() as f64);
-                    sites.iter().zip(costs).flat_map(|(site, &cost)| [site.index() as f64, cost]).for_each(&mut add);
-                }
-            }
-        }
+        clients.for_each(|client| add(instance.weight(client)));
+        instance.costs().digest(&mut add);
         hash.0.update(pending);
         hash.finish()
     }

@@ -5,10 +5,9 @@ mod compensated_sum;
 pub(crate) mod parity;
 pub(crate) mod partition;
 pub(crate) mod tolerances;
-mod vector;
 
 pub(crate) use compensated_sum::{CompensatedSum, addition_error};
-pub(crate) use vector::vectorised;
+pub(crate) use pmedian_instance::internal::vectorised;
 
 /// Whether a site's y differs from both 0 and 1 by more than a tolerance of 1e-6.
 pub(crate) fn is_fractional(y: f64) -> bool {

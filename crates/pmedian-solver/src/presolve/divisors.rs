@@ -10,14 +10,8 @@ pub(super) fn has_integer_factors(problem: &Problem) -> bool {
     if problem.has_free_pairs() {
         return true;
     }
-    let mut are_integers = problem.instance().geometry().is_none_or(|geometry| geometry.metric().is_integral());
-    for demand in problem.clients.iter() {
-        are_integers &= demand.weight.fract() == 0.0;
-        problem.for_each_stored(demand.id, |_, distance| {
-            are_integers &= distance.is_infinite() || distance == (distance as i64) as f64;
-        });
-    }
-    are_integers
+    let costs = problem.instance().costs();
+    problem.clients.iter().all(|demand| demand.weight.fract() == 0.0 && costs.range(demand.id, 1.0).are_integers)
 }
 
 /// Divides the weights by their greatest common divisor, and then finds the divisor of the costs that a table stores.
@@ -45,19 +39,14 @@ pub(super) fn divide(problem: &mut Problem) {
             demand.max_cost = problem.cost_bound;
         }
     }
-    if problem.instance().geometry().is_none() {
-        let mut divisor = of_constants / problem.objective_scale as u64;
-        for demand in problem.clients.iter() {
-            if divisor != 1 {
-                // A cost of 2⁵³ or more is in no solution that is proved by the divisor.
-                problem.for_each_stored(demand.id, |_, distance| match demand.weight * distance {
-                    cost if cost < EXACT_SUMS => divisor = gcd(divisor, cost),
-                    _ => {}
-                });
-            }
-        }
-        problem.cost_divisor = divisor.max(1) as f64;
+    let mut divisor = of_constants / problem.objective_scale as u64;
+    for demand in problem.clients.iter() {
+        let Some(distances) = problem.instance().costs().stored(demand.id).filter(|_| divisor != 1) else { return };
+        // A cost of 2⁵³ or more is in no solution that is proved by the divisor.
+        let costs = distances.iter().map(|distance| demand.weight * distance).filter(|&cost| cost < EXACT_SUMS);
+        divisor = costs.fold(divisor, gcd);
     }
+    problem.cost_divisor = divisor.max(1) as f64;
 }
 
 /// The greatest common divisor of `divisor` and the integer part of `value`.

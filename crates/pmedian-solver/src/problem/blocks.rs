@@ -4,7 +4,7 @@
 
 use std::array::from_fn;
 
-use pmedian_instance::internal::{Bounds, Costs, EARTH_KM, Embedded};
+use pmedian_instance::internal::{Bounds, EARTH_KM, Embedded, LANES};
 use pmedian_instance::{Geometry, Metric, Rounding};
 
 use super::{Client, Demand, Key, Problem, Site, SiteIndex};
@@ -12,7 +12,7 @@ use crate::numerics::arc::{LONG_SQUARED_CHORD, LONG_TERMS, SHORT_SQUARED_CHORD, 
 use crate::numerics::vectorised;
 
 /// The number of clients in a block. The last block is padded with clients that no site may serve.
-pub(crate) const BLOCK: usize = 16;
+pub(crate) const BLOCK: usize = LANES;
 
 /// One number for each client of a block.
 pub(crate) type Block = [f64; BLOCK];
@@ -27,6 +27,13 @@ impl Problem<'_> {
     pub(super) fn weighted_cost(&self, demand: &Demand, distance: f64) -> Option<f64> {
         let cost = demand.weight * distance;
         (distance <= self.max_distance && cost < demand.fallback_cost && cost <= demand.max_cost).then_some(cost)
+    }
+
+    /// A distance from the client within which lie all of its allowed sites of weighted cost `cost` or less. The margins
+    /// cover the rounding of a product with the weight, even one that underflows.
+    pub(super) fn distance_limit(&self, demand: &Demand, cost: f64) -> f64 {
+        let cost = cost.min(demand.max_cost) * (1.0 + 2.0 * f64::EPSILON) + f64::MIN_POSITIVE;
+        (cost / demand.weight).min(self.max_distance)
     }
 
     /// A squared distance from the client, in the k-d tree's coordinates, within which lie all of its allowed sites of
@@ -61,8 +68,8 @@ impl Problem<'_> {
             max_distance: self.max_distance,
             max_cost: demands.map(|demand| demand.max_cost),
         };
-        match (&self.index, self.instance.costs()) {
-            (SiteIndex::Spatial(tree), Costs::Points(geometry)) => {
+        match &self.index {
+            SiteIndex::Spatial(geometry, tree) => {
                 let points = demands.map(|demand| geometry.embedded_clients[demand.id.index()]);
                 let squared_radii =
                     (0..size).map(|lane| self.squared_radius(geometry, demands[lane], radius[lane].max(0.0)));
@@ -99,36 +106,20 @@ impl Problem<'_> {
                     metric => block_points.scan(&sites, visit, |squared| metric.cost(squared)),
                 }
             }
-            (SiteIndex::Lookup(positions), Costs::Pairs(pairs)) => {
-                let mut found: Vec<(Site, usize, f64)> = Vec::new();
-                for (lane, demand) in demands[..size].iter().enumerate() {
-                    let (ids, costs) = pairs.row(demand.id);
-                    let close = ids.iter().zip(costs).filter(|(_, cost)| demand.weight * **cost < radius[lane]);
-                    found.extend(close.filter_map(|(id, &cost)| Some((positions[id.index()]?, lane, cost))));
-                }
-                found.sort_by_key(|pair| pair.0);
-                for site in found.chunk_by(|a, b| a.0 == b.0) {
-                    let mut distances = [f64::INFINITY; BLOCK];
-                    site.iter().for_each(|&(_, lane, cost)| distances[lane] = cost);
-                    weights.visit_site(site[0].0, &distances, &mut visit);
-                }
-            }
-            (_, Costs::Matrix { sites, values }) => {
-                let rows = demands.map(|demand| &values[demand.id.index() * sites..][..*sites]);
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for (site, id) in self.sites.entries() {
-                            let mut distances = [0.0; BLOCK];
-                            for lane in 0..BLOCK {
-                                distances[lane] = rows[lane][id.index()];
+            SiteIndex::Source(search) => {
+                let limit =
+                    |lane| if radius[lane] > 0.0 { self.distance_limit(demands[lane], radius[lane]) } else { -1.0 };
+                search.within(&demands.map(|demand| demand.id), &from_fn(limit), &mut |sites, distances| {
+                    vectorised(
+                        #[inline(always)]
+                        || {
+                            for (&site, distances) in sites.iter().zip(distances) {
+                                weights.visit_site(Site::new(site as usize), distances, &mut visit);
                             }
-                            weights.visit_site(site, &distances, &mut visit);
-                        }
-                    },
-                );
+                        },
+                    );
+                });
             }
-            _ => unreachable!("a problem's index is built from its instance's costs"),
         }
     }
 }

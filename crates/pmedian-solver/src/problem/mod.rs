@@ -9,7 +9,6 @@
 
 mod aggregate;
 mod blocks;
-mod cost_range;
 mod equal;
 mod heavy;
 mod index;
@@ -59,7 +58,7 @@ pub(super) struct Demand {
 #[derive(Clone, Debug)]
 pub(super) struct Problem<'a> {
     instance: &'a Instance,
-    /// If the instance has coordinates, clients that are close in space are close in this order. The same holds for the
+    /// Unless the costs are a table, clients that are near one another are close in this order. The same holds for the
     /// sites.
     pub clients: Per<Client, Demand>,
     /// Each site's number in the instance.
@@ -95,7 +94,7 @@ pub(super) struct Problem<'a> {
     max_distance: f64,
     /// Whether some pair may be forbidden.
     has_forbidden_pairs: bool,
-    index: SiteIndex,
+    index: SiteIndex<'a>,
 }
 
 /// The result of [`Problem::restrict`]: the smaller problem, and the position that each of its clients and sites had in
@@ -202,6 +201,7 @@ impl<'a> Problem<'a> {
             self.find_nearest(client, 1, buffer);
             buffer.iter().map(|near| near.cost).fold(demand.fallback_cost, f64::min)
         };
+        self.expect_nearest(1);
         let clients = (0..self.clients.len()).into_par_iter().with_min_len(512).map(Client::new);
         clients.map_init(Vec::new, least).collect::<Vec<_>>().into()
     }
@@ -243,7 +243,7 @@ impl<'a> Problem<'a> {
     /// The coordinates and the k-d tree of the sites, if distances are straight lines or great circles.
     #[inline]
     pub fn space(&self) -> Option<Space<'_>> {
-        let (SiteIndex::Spatial(sites), Some(geometry)) = (&self.index, self.instance.geometry()) else { return None };
+        let SiteIndex::Spatial(geometry, sites) = &self.index else { return None };
         let (Metric::Euclidean(rounding) | Metric::GreatCircle(rounding)) = geometry.metric() else { return None };
         let shortfall = match rounding {
             Rounding::Ceil | Rounding::Exact => 0.0,

@@ -3,7 +3,6 @@
 //! They are the paper's matrix of sorted sites. A list is computed only as far as it is read, and grows on demand. A
 //! rank is a position in a list, from 0, and a level is the sites of a list that cost the same.
 
-use pmedian_instance::internal::Costs;
 use rayon::prelude::*;
 
 use super::{BLOCK, Client, Key, Per, Problem, Site, SiteIndex};
@@ -35,6 +34,7 @@ impl<'p> NearLists<'p> {
     /// Lists that start with `length` sites each, clamped to between 2 and 64, and any that tie with the last.
     pub fn new(problem: &'p Problem<'p>, length: usize) -> Self {
         let mut lists = problem.clients.filled(List::default());
+        problem.expect_nearest(length.clamp(2, 64));
         lists.par_iter_mut().enumerate().with_min_len(128).for_each_init(Vec::new, |buffer, (client, list)| {
             list.grow(problem, Client::new(client), length.clamp(2, 64), buffer);
         });
@@ -205,6 +205,7 @@ impl Problem<'_> {
     pub(crate) fn underserved(&self, y: &Per<Site, f64>, least: f64) -> Vec<(Client, f64)> {
         let support: Vec<Site> = y.keys_where(|&y| y > 0.0).collect();
         let part = self.with_sites(&support);
+        part.expect_nearest(4);
         let sum_for = |found: &mut Vec<Near>, client: Client| {
             let mut wanted = 4;
             loop {
@@ -220,14 +221,24 @@ impl Problem<'_> {
         clients.into_par_iter().with_min_len(256).map_init(Vec::new, sum_for).filter(|it| it.1 < least).collect()
     }
 
+    /// Tells the source of costs that the `wanted` cheapest sites of every client are about to be asked for.
+    pub(super) fn expect_nearest(&self, wanted: usize) {
+        if let SiteIndex::Source(search) = &self.index {
+            search.expect(wanted, self.clients.len(), &|client| {
+                let demand = &self.clients[Client::new(client)];
+                (demand.id, self.distance_limit(demand, demand.fallback_cost))
+            });
+        }
+    }
+
     /// Fills `found`, in no order, with the client's `wanted` cheapest sites and any that tie.
     pub(super) fn find_nearest(&self, client: Client, wanted: usize, found: &mut Vec<Near>) {
         self.check_interrupt();
         found.clear();
         let demand = &self.clients[client];
         let mut shortlist = Shortlist { sites: found, wanted, trim_at: wanted + wanted / 2, threshold: f64::INFINITY };
-        match (&self.index, self.instance.costs()) {
-            (SiteIndex::Spatial(tree), Costs::Points(geometry)) => {
+        match &self.index {
+            SiteIndex::Spatial(geometry, tree) => {
                 let mut squared_radius = self.squared_radius(geometry, demand, demand.fallback_cost);
                 tree.search(&geometry.embedded_clients[demand.id.index()], squared_radius, |site, squared| {
                     let distance = geometry.cost_at(squared, || demand.id.index() == self.sites[site].index());
@@ -237,23 +248,17 @@ impl Problem<'_> {
                     squared_radius
                 });
             }
-            (SiteIndex::Lookup(positions), Costs::Pairs(pairs)) => {
-                let (ids, costs) = pairs.row(demand.id);
-                for (id, &cost) in ids.iter().zip(costs) {
-                    if let Some(site) = positions[id.index()] {
-                        shortlist.insert(site, self.weighted_cost(demand, cost));
+            SiteIndex::Source(search) => {
+                // A source that gives the sites in order of cost can stop as soon as it has given enough.
+                shortlist.trim_at = wanted;
+                let mut limit = self.distance_limit(demand, demand.fallback_cost);
+                search.nearest(demand.id, limit, &mut |site, distance| {
+                    if shortlist.insert(Site::new(site), self.weighted_cost(demand, distance)) {
+                        limit = self.distance_limit(demand, shortlist.threshold);
                     }
-                }
+                    limit
+                });
             }
-            (_, Costs::Matrix { sites, values }) => {
-                let row = &values[demand.id.index() * sites..][..*sites];
-                for (site, id) in self.sites.entries() {
-                    if demand.weight * row[id.index()] <= shortlist.threshold {
-                        shortlist.insert(site, self.weighted_cost(demand, row[id.index()]));
-                    }
-                }
-            }
-            _ => unreachable!("a problem's index is built from its instance's costs"),
         }
         shortlist.trim();
     }

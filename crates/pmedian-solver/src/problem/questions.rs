@@ -7,11 +7,10 @@
 
 use std::sync::Arc;
 
-use pmedian_instance::internal::SiteCount;
+use pmedian_instance::internal::{CostRange, SiteCount};
 use pmedian_instance::{ClientId, Instance, Objective, SiteId};
 
-use super::cost_range::CostRange;
-use super::site_index::{SiteIndex, spatial_order};
+use super::site_index::SiteIndex;
 use super::{Demand, Fixing, Per, Problem};
 
 impl<'a> Problem<'a> {
@@ -85,14 +84,11 @@ impl<'a> Problem<'a> {
     /// All the clients, with these weights, and all the sites. Any number of sites may open, at no cost.
     fn weighted(instance: &'a Instance, weight: impl Fn(ClientId) -> f64) -> Self {
         let (n, m) = (instance.client_count(), instance.site_count());
-        let (clients, sites): (Vec<ClientId>, Vec<SiteId>) = match instance.geometry() {
-            Some(geometry) => rayon::join(
-                || spatial_order(&geometry.embedded_clients, ClientId::all(n)),
-                || spatial_order(&geometry.embedded_sites, SiteId::all(m)),
-            ),
-            None => (ClientId::all(n).collect(), SiteId::all(m).collect()),
-        };
-        let CostRange { cost_bound, has_integer_costs, has_forbidden_pairs } = CostRange::of(instance, &weight);
+        let costs = instance.costs();
+        let (clients, sites) = costs.orders().unwrap_or_else(|| (ClientId::all(n).collect(), SiteId::all(m).collect()));
+        let ranges = ClientId::all(n).map(|client| costs.range(client, weight(client)));
+        let CostRange { greatest: cost_bound, are_integers, may_forbid } =
+            ranges.fold(CostRange::EMPTY, CostRange::join);
         let demand = |id| Demand { id, weight: weight(id), fallback_cost: f64::INFINITY, max_cost: cost_bound };
         let sites = Per::from(sites);
         Self {
@@ -108,11 +104,11 @@ impl<'a> Problem<'a> {
             offset: 0.0,
             opened: Arc::default(),
             cost_bound,
-            objective_step: has_integer_costs.then_some(1.0),
+            objective_step: are_integers.then_some(1.0),
             cost_divisor: 1.0,
             objective_scale: 1.0,
             max_distance: instance.max_distance().unwrap_or(f64::MAX),
-            has_forbidden_pairs,
+            has_forbidden_pairs: may_forbid || instance.max_distance().is_some(),
             group_ends: Arc::default(),
             interrupt: None,
         }
@@ -151,7 +147,7 @@ impl<'a> Problem<'a> {
     /// Drops the clients that cost nothing in any solution. One of weight 0 stays if it must be served and could be left
     /// unserved: by forbidden pairs, or because nothing else requires a site to open.
     fn without_idle_clients(self) -> Self {
-        let all_allowed = self.instance.geometry().is_some() && !self.has_max_distance();
+        let all_allowed = !self.has_forbidden_pairs;
         let some_site_opens = self.cardinality.is_some() || self.clients.iter().any(|demand| demand.weight > 0.0);
         let is_idle =
             |demand: &Demand| demand.fallback_cost == 0.0 || (demand.weight == 0.0 && all_allowed && some_site_opens);

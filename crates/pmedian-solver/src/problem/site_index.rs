@@ -1,19 +1,19 @@
-//! The data structure that finds a client's cheap sites, for each way in which an instance can store its costs.
+//! The data structure that finds a client's cheap sites.
 
-use pmedian_instance::internal::{Costs, Embedded, KdTree};
+use std::sync::Arc;
+
+use pmedian_instance::internal::{KdTree, Search};
 use pmedian_instance::{Geometry, Instance, SiteId};
 
 use super::{Per, Site};
 
 /// How to find the sites that a client may use.
 #[derive(Clone, Debug)]
-pub(super) enum SiteIndex {
-    /// For coordinates: a k-d tree of the sites.
-    Spatial(KdTree<Site>),
-    /// For a cost matrix: every site in the client's row is tried.
-    Scan,
-    /// For a list of pairs: the position in the problem of each of the instance's sites, if it has one.
-    Lookup(Vec<Option<Site>>),
+pub(super) enum SiteIndex<'a> {
+    /// For points, a k-d tree of the sites. The solver has its own kernels and bounds for them.
+    Spatial(&'a Geometry, KdTree<Site>),
+    /// For every other source of costs, its own search.
+    Source(Arc<dyn Search + 'a>),
 }
 
 /// The coordinates of a problem whose distances are straight lines or great circles, perhaps rounded, and the k-d
@@ -25,23 +25,12 @@ pub(crate) struct Space<'p> {
     pub shortfall: f64,
 }
 
-impl SiteIndex {
-    pub fn new(instance: &Instance, sites: &Per<Site, SiteId>) -> Self {
-        match instance.costs() {
-            Costs::Points(geometry) => Self::Spatial(KdTree::new(
-                sites.entries().map(|(site, id)| (geometry.embedded_sites[id.index()], site)).collect(),
-            )),
-            Costs::Matrix { .. } => Self::Scan,
-            Costs::Pairs(_) => {
-                let mut positions = vec![None; instance.site_count()];
-                sites.entries().for_each(|(site, id)| positions[id.index()] = Some(site));
-                Self::Lookup(positions)
-            }
-        }
+impl<'a> SiteIndex<'a> {
+    pub fn new(instance: &'a Instance, sites: &Per<Site, SiteId>) -> Self {
+        let Some(geometry) = instance.geometry() else {
+            return Self::Source(instance.costs().search_among(sites).into());
+        };
+        let placed = sites.entries().map(|(site, id)| (geometry.embedded_sites[id.index()], site));
+        Self::Spatial(geometry, KdTree::new(placed.collect()))
     }
-}
-
-/// The `ids` of `points` in the order of a k-d tree, so that neighbours in the list are close in space.
-pub(super) fn spatial_order<T: Copy>(points: &[Embedded], ids: impl Iterator<Item = T>) -> Vec<T> {
-    KdTree::new(points.iter().copied().zip(ids).collect()).order().collect()
 }

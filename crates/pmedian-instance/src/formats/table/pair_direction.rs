@@ -1,9 +1,10 @@
 //! Pairs among one set of places that are listed one way, or lack the pairs of a place with itself.
 
+use std::rc::Rc;
+
 use crate::formats::doubt::{Doubt, Flags};
 use crate::formats::ids::IdIndex;
 use crate::formats::message::{InputError, Notes, Result, counted};
-use crate::formats::subset::allowed;
 use crate::formats::{Diagonal, InputSpec};
 use crate::{ClientId, Instance, SiteId};
 
@@ -68,7 +69,16 @@ impl Pairs {
     }
 
     fn listed(&self) -> impl Iterator<Item = (ClientId, SiteId, f64)> + Clone {
-        let row = |client| allowed(&self.instance, client).map(move |(site, cost)| (client, site, cost));
+        let search =
+            Rc::new(self.instance.costs().search_among(&Vec::from_iter(SiteId::all(self.instance.site_count()))));
+        let row = move |client| {
+            let mut row = Vec::new();
+            search.nearest(client, f64::INFINITY, &mut |site, cost| {
+                row.push((client, SiteId::new(site), cost));
+                f64::INFINITY
+            });
+            row
+        };
         ClientId::all(self.clients.len()).flat_map(row)
     }
 

@@ -211,7 +211,7 @@ fn build(table: &Table, clients: &End, sites: &End, cost: At, costs: Vec<f64>) -
 
 fn mention_missing(Pairs { instance, clients, sites }: &Pairs, spec: &InputSpec, notes: &mut Notes) {
     let all = clients.len() * sites.len();
-    if let missing @ 1.. = all - instance.costs().stored_pairs() {
+    if let missing @ 1.. = all - instance.stored_pairs() {
         notes.note(format!("{missing} of the {all} pairs have no cost, and so are forbidden"));
         let mut alike: Vec<_> = [clients, sites].into_iter().filter_map(IdIndex::look_alikes).collect();
         alike.dedup();

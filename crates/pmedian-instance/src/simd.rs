@@ -8,7 +8,7 @@ use pulp::{Arch, Simd, WithSimd};
 /// The wrapper type is needed because `pulp` calls a plain closure through a function that the compiler may not inline,
 /// and the closure then gets no vector instructions.
 #[inline(always)]
-pub(crate) fn vectorised(work: impl FnMut()) {
+pub fn vectorised(work: impl FnMut()) {
     struct Work<F>(F);
     impl<F: FnMut()> WithSimd for Work<F> {
         type Output = ();
