@@ -17,6 +17,7 @@ mod signals;
 mod sink;
 mod solve;
 mod stop;
+mod tune;
 mod verify;
 mod watch;
 mod workbench;
@@ -33,6 +34,7 @@ use exit::{Exit, Failure};
 const EXAMPLES: &str = "\
 Examples:
   pmedian init && pmedian                      sample experiments, in the workbench
+  pmedian cities.csv                           a data file, in the workbench
   pmedian solve cities.csv -p 20               one instance
   pmedian run experiments/quick-tour.toml      an experiment, without the workbench
   pmedian report output/quick-tour             its tables
@@ -61,6 +63,8 @@ enum Command {
     Solve(Box<solve::Args>),
     /// Run an experiment, or finish what is missing from it
     Run(run::Args),
+    /// Race configurations of an experiment, and test the winner on unseen problems
+    Tune(tune::Args),
     /// Attach to running work, or replay finished work
     Watch(watch::Args),
     /// Tables and plots of stored results
@@ -99,6 +103,7 @@ fn dispatch(cli: Cli) -> Result<Exit, Failure> {
         Some(Command::Generate(args)) => generate::run(args),
         Some(Command::Export(args)) => export::run(*args),
         Some(Command::Run(args)) => run::run(args),
+        Some(Command::Tune(args)) => tune::run(args),
         Some(Command::Watch(args)) => watch::run(args),
         Some(Command::Report(args)) => report::run(args),
         Some(Command::Verify(args)) => verify::run(args),

@@ -100,7 +100,7 @@ fn print_plan(experiment: &Experiment, output: &OutputFolder, force: bool) -> Re
     Ok(Exit::Success)
 }
 
-fn warn(warnings: &[String]) {
+pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| console::note(format_args!("warning: {warning}")));
 }
 
@@ -115,11 +115,16 @@ fn introduce(experiment: &Experiment, launch: &Launch, output: &OutputFolder) {
     console::note(format_args!("{name}: {runs}, {} to solve", launch.missing.len()));
 }
 
-fn explain_capacity(launch: &Launch, jobs: usize, capacity: Capacity) {
-    let cores = counted(capacity.cores, "core");
+pub(super) fn explain_jobs(jobs: usize, capacity: Capacity) {
     if jobs > capacity.jobs {
+        let cores = counted(capacity.cores, "core");
         console::note(format_args!("note: this machine has {cores}, so --jobs {jobs} runs {} at once", capacity.jobs));
     }
+}
+
+fn explain_capacity(launch: &Launch, jobs: usize, capacity: Capacity) {
+    explain_jobs(jobs, capacity);
+    let cores = counted(capacity.cores, "core");
     if let Some(threads) = launch.missing.iter().filter_map(|spec| spec.threads()).find(|&n| n > capacity.cores) {
         console::note(format_args!("note: this machine has {cores}, so `threads = {threads}` gets {}", capacity.cores));
     }
@@ -137,7 +142,12 @@ fn sum_up(run_index: &RunIndex) -> Result<Exit, Failure> {
     let _ = console::print(format_args!("{runs}: {states}. Results: {}\n", results.display()));
     let has_failed =
         run_index.planned().any(|run| run.state.result().is_some_and(|result| result.status == Status::Failed));
-    let run_indexes = std::slice::from_ref(run_index);
-    let exit = super::report::shout(&Study::new(run_indexes, &Reference::stored_with(run_indexes)?).findings());
+    let exit = check_results(run_index)?;
     Ok(if has_failed { Exit::Failure } else { exit })
+}
+
+/// Prints any results that contradict each other or the reference values.
+pub(super) fn check_results(run_index: &RunIndex) -> Result<Exit, Failure> {
+    let run_indexes = std::slice::from_ref(run_index);
+    Ok(super::report::shout(&Study::new(run_indexes, &Reference::stored_with(run_indexes)?).findings()))
 }

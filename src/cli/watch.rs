@@ -11,6 +11,7 @@ use pmedian_instance::internal::printable;
 
 use super::console;
 use super::exit::{Exit, Failure};
+use super::solve::read_flags;
 use crate::experiment::{Error, OutputFolder, Run, RunFolder, RunIndex, RunState};
 use crate::report::numbers;
 use crate::solver::Event;
@@ -38,7 +39,11 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     let mut run_indexes = find(&args.folder).map_err(Failure::usage)?;
     if tui::has_terminal() {
-        sum_up(tui::watch(run_indexes.iter().map(|run_index| run_index.output().clone()).collect(), args.appearance)?);
+        sum_up(tui::watch(
+            run_indexes.iter().map(|run_index| run_index.output().clone()).collect(),
+            read_flags,
+            args.appearance,
+        )?);
         return Ok(Exit::Success);
     }
     if run_indexes.iter().any(RunIndex::is_active) {

@@ -1,4 +1,4 @@
-//! `pmedian [DIR]`: the workbench, on a folder of experiments.
+//! `pmedian [DIR | FILE]`: the workbench, on a folder of experiments or on a data file.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +7,7 @@ use pmedian_instance::internal::printable;
 
 use super::exit::{Exit, Failure};
 use super::narrator::narrated;
-use super::{console, init, watch};
+use super::{console, init, solve, watch};
 use crate::experiment::{Experiment, OutputFolder, RunIndex, launch};
 use crate::tui::{self, Appearance};
 
@@ -15,8 +15,8 @@ const DEFAULT_FOLDER: &str = "experiments";
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// The folder of experiments to open in the workbench [default: experiments]
-    #[arg(value_name = "DIR")]
+    /// A folder of experiments or a data file, to open in the workbench [default: experiments]
+    #[arg(value_name = "DIR|FILE")]
     folder: Option<PathBuf>,
     /// What follows a mistyped command; it is taken only so that the error can be about the command.
     #[arg(hide = true)]
@@ -32,18 +32,24 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     let experiment = args.launch.as_deref().map(Experiment::load).transpose().map_err(Failure::usage)?;
     let beside =
         args.launch.as_deref().and_then(Path::parent).map(|up| if up == Path::new("") { Path::new(".") } else { up });
-    let folder = args.folder.as_deref().or(beside).unwrap_or(Path::new(DEFAULT_FOLDER));
-    if args.folder.is_some() && !folder.is_dir() {
+    let is_data = |path: &&Path| path.is_file() && path.extension().is_none_or(|extension| extension != "toml");
+    let file = args.folder.as_deref().filter(is_data).filter(|_| args.launch.is_none() && tui::has_terminal());
+    let given = args.folder.as_deref().filter(|_| file.is_none());
+    let folder = given.or(beside).unwrap_or(Path::new(DEFAULT_FOLDER));
+    if given.is_some() && !folder.is_dir() {
         return Err(Failure::usage(anyhow!("{}", misuse(folder))));
     }
     if let Some(surplus) = args.surplus.first() {
-        return Err(Failure::usage(anyhow!("the workbench opens one folder, and `{}` is a second", surplus.display())));
+        return Err(Failure::usage(anyhow!(
+            "the workbench opens one folder or file, and `{}` is a second",
+            surplus.display()
+        )));
     }
     if tui::has_terminal() {
         if args.folder.is_none() && args.launch.is_none() {
             init::furnish_if_empty()?;
         }
-        watch::sum_up(tui::browse(folder, args.launch.as_deref(), args.appearance)?);
+        watch::sum_up(tui::browse(folder, args.launch.as_deref(), file, solve::read_flags, args.appearance)?);
         return Ok(Exit::Success);
     }
     let Some(experiment) = experiment else { return list(folder) };
@@ -60,9 +66,11 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
 fn misuse(given: &Path) -> String {
     let path = given.display();
     match given.extension() {
-        _ if !given.exists() => format!("`{path}` is neither a command nor a folder: see `pmedian --help`"),
+        _ if !given.exists() => format!("`{path}` is neither a command nor a folder, nor a file: see `pmedian --help`"),
         Some(extension) if extension == "toml" => format!("{path} is a file: try `pmedian --launch {path}`"),
-        _ => format!("{path} is a file, not a folder of experiments: try `pmedian solve {path} --tui`"),
+        _ => format!(
+            "{path} opens in the workbench, which needs a terminal and no `--launch`: try `pmedian solve {path}`"
+        ),
     }
 }
 

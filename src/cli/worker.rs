@@ -9,7 +9,7 @@ use anyhow::Context;
 
 use super::exit::{Exit, Failure};
 use super::progress::Display;
-use super::{run, signals};
+use super::{run, signals, tune};
 use crate::experiment::launch::{self, Launch};
 use crate::experiment::{Capacity, OutputFolder, RunFolder, host, slurm, worker};
 use crate::solver::Command;
@@ -28,6 +28,13 @@ pub(super) enum Args {
         number: u64,
         #[arg(long)]
         jobs: usize,
+        output: PathBuf,
+    },
+    /// Run a race for the workbench
+    Tune {
+        #[arg(long)]
+        budget: f64,
+        experiment: PathBuf,
         output: PathBuf,
     },
     /// Supervise one rerun
@@ -56,6 +63,7 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
             let output = OutputFolder::new(output);
             return run::solve_here(Launch::adopt(&output, number)?, Capacity::new(jobs, host::cores()));
         }
+        Args::Tune { budget, experiment, output } => return tune::run_detached(&experiment, &output, budget),
         Args::Rerun { folder } => launch::supervise_rerun(RunFolder::new(folder), &signals::interrupt_flag()?)?,
         Args::Task { number, first, output } => {
             let index = env::var("SLURM_ARRAY_TASK_ID").ok().and_then(|id| id.parse::<usize>().ok());

@@ -5,6 +5,7 @@
 //!   each by a [`worker`] process that writes a [`RunFolder`] through a [`Recorder`].
 //! - [`RunIndex`] tells where each run stands, [`RunFolder::attach`] follows one, and a
 //!   [`RunResult`] says how it ended.
+//! - [`tuning`] races configurations of an experiment against each other.
 //!
 //! Each module below imports only from those above it.
 
@@ -20,7 +21,10 @@ mod run;
 
 pub(crate) mod launch;
 
+pub(crate) mod tuning;
+
 pub(crate) use base::cells::{Column, column_cells, column_names, csv_bytes, csv_number, csv_text};
+pub(crate) use base::counts::Counts;
 pub(crate) use base::diagnostic::Diagnostic;
 pub(crate) use base::error::{Doing, Error, Result};
 pub(crate) use base::files::{check_folder, create_folder, slug, write_atomically, write_output};

@@ -6,6 +6,7 @@ mod highlights;
 pub(crate) mod numbers;
 mod plan;
 mod plots;
+pub(crate) mod race;
 mod reference;
 mod statistics;
 mod study;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-/// The five screens, in the order of their tabs.
+/// The screens, in the order of their tabs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Screen {
     Experiments,
@@ -12,13 +12,16 @@ pub(super) enum Screen {
     Map,
     Tune,
     Results,
+    Race,
+    Data,
 }
 
 impl Screen {
-    pub(super) const ALL: [Self; 5] = [Self::Experiments, Self::Live, Self::Map, Self::Tune, Self::Results];
+    pub(super) const ALL: [Self; 7] =
+        [Self::Experiments, Self::Live, Self::Map, Self::Tune, Self::Results, Self::Race, Self::Data];
 
     pub(super) fn name(self) -> &'static str {
-        ["Experiments", "Live", "Map", "Tune", "Results"][self as usize]
+        ["Experiments", "Live", "Map", "Tune", "Results", "Race", "Data"][self as usize]
     }
 }
 
@@ -90,6 +93,9 @@ pub(super) enum Action {
     PickAll,
     Open,
     Reverse,
+    StartRace,
+    OpenFile,
+    Solve,
 }
 
 /// A key as the table names it.
@@ -158,7 +164,7 @@ mod table {
     use crossterm::event::KeyCode::{BackTab, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up};
 
     use super::Key::{Char, Ctrl, Named};
-    use super::Screen::{Experiments, Live, Map, Results, Tune};
+    use super::Screen::{Data, Experiments, Live, Map, Race, Results, Tune};
     use super::Step::{Back, Forth};
     use super::{Action as A, Binding, Key, Motion, Screen};
 
@@ -177,6 +183,7 @@ mod table {
         bind(&[Experiments], "launch", "launch or resume it; watch it if it has run", &[(Named(Enter), A::Launch)]),
         bind(&[Experiments], "stop", "stop it, keeping the finished runs", &[(Char('s'), A::StopExperiment)]),
         bind(&[Experiments], "edit", "open it in $EDITOR, then reload it", &[(Char('e'), A::Edit)]),
+        bind(&[Experiments, Race], "tune", "race its options for some seconds, or go on with its race", &[(Char('t'), A::StartRace)]),
         bind(&[Experiments], "run afresh", "set its results aside and launch it again", &[(Char('R'), A::Relaunch)]),
         bind(&[Experiments], "plan", "scroll its plan of runs", ACROSS),
 
@@ -211,11 +218,22 @@ mod table {
         bind(&[Results], "reverse", "reverse the order", &[(Char('r'), A::Reverse)]),
         bind(&[Results], "pick all", "pick every row shown", &[(Char('a'), A::PickAll)]),
 
+        bind(&[Race], "round", "previous or next round", ACROSS),
+        bind(&[Race], "stop", "stop the race, keeping its runs", &[(Char('s'), A::StopExperiment)]),
+
+        bind(&[Data], "choose", "take this reading, or change this value", &[(Named(Enter), A::Change), (Char(' '), A::Change)]),
+        bind(&[Data], "solve", "solve it, into a folder under output/", &[(Char('s'), A::Solve)]),
+        bind(&[Data], "save", "save it as an experiment", &[(Char('w'), A::SaveAs)]),
+        bind(&[Data], "clear", "clear this value", &[(Char('d'), A::Default)]),
+        bind(&[Data], "undo", "undo the last change", &[(Char('u'), A::Undo)]),
+        bind(&[Data], "", "previous or next objective", ACROSS),
+
         bind(&[Live, Results], "clear", "clear the comparison", &[(Char('c'), A::Uncompare)]),
         bind(&[Live, Results], "log gap", "gap on a log or a linear scale", &[(Char('y'), A::LogGap)]),
         bind(&[Live, Results], "log time", "time on a linear or a log scale", &[(Char('x'), A::LogTime)]),
         bind(&[Live, Map, Tune], "run", "previous or next run", &[(Char('['), A::Run(Back)), (Char(']'), A::Run(Forth))]),
 
+        bind(ALL, "open", "open a data file", &[(Char('o'), A::OpenFile)]),
         bind(ALL, "", "up or down; in Live, through the iterations", &[
             (Named(Up), A::Move(Motion::Line(Back))), (Named(Down), A::Move(Motion::Line(Forth))),
             (Char('k'), A::Move(Motion::Line(Back))), (Char('j'), A::Move(Motion::Line(Forth))),
@@ -229,7 +247,8 @@ mod table {
         ]),
         bind(ALL, "", "go to a screen", &[
             (Char('1'), A::Show(Experiments)), (Char('2'), A::Show(Live)), (Char('3'), A::Show(Map)),
-            (Char('4'), A::Show(Tune)), (Char('5'), A::Show(Results)),
+            (Char('4'), A::Show(Tune)), (Char('5'), A::Show(Results)), (Char('6'), A::Show(Race)),
+            (Char('7'), A::Show(Data)),
         ]),
         bind(ALL, "", "next or previous screen", &[(Named(Tab), A::Tab(Forth)), (Named(BackTab), A::Tab(Back))]),
         bind(ALL, "", "drop the filter, selection or zoom; else go back", &[(Named(Esc), A::Cancel)]),

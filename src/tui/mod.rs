@@ -19,36 +19,41 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, Sender};
 
 pub(crate) use appearance::Appearance;
-pub(crate) use state::experiment_files;
 use state::{App, CatalogSource, Feed, Opening};
+pub(crate) use state::{FlagReader, experiment_files};
 pub(crate) use terminal::{has_terminal, release as release_terminal};
 
 use crate::experiment::{OutputFolder, RunSpec};
 use crate::instance::Instance;
 use crate::solver::{Command, Event};
 
-/// Opens the workbench on the experiments in `folder`, with `launch` solving or replaying. Returns
-/// the output folders that are worth a word once the screen is gone.
-pub(crate) fn browse(folder: &Path, launch: Option<&Path>, appearance: Appearance) -> io::Result<Vec<OutputFolder>> {
+/// Opens the workbench on the experiments in `folder`, with `launch` solving or replaying, or on the data file `file`.
+/// Returns the output folders that are worth a word once the screen is gone.
+pub(crate) fn browse(
+    folder: &Path,
+    launch: Option<&Path>,
+    file: Option<&Path>,
+    flag_reader: FlagReader,
+    appearance: Appearance,
+) -> io::Result<Vec<OutputFolder>> {
     let opening = launch.map_or(Opening::Browse, |file| Opening::Launch(file.to_owned()));
-    show_catalog(
-        CatalogSource::Files { folder: folder.to_owned(), extra: launch.map(PathBuf::from) },
-        opening,
-        appearance,
-    )
+    let catalog_source = CatalogSource::Files { folder: folder.to_owned(), extra: launch.map(PathBuf::from) };
+    show_catalog(App::on_catalog(catalog_source, opening, appearance.detect()).with_data(flag_reader, file))
 }
 
 /// Opens the workbench on these output folders, at the first in which something is running.
-pub(crate) fn watch(outputs: Vec<OutputFolder>, appearance: Appearance) -> io::Result<Vec<OutputFolder>> {
-    show_catalog(CatalogSource::Outputs(outputs), Opening::Watch, appearance)
-}
-
-fn show_catalog(
-    catalog_source: CatalogSource,
-    opening: Opening,
+pub(crate) fn watch(
+    outputs: Vec<OutputFolder>,
+    flag_reader: FlagReader,
     appearance: Appearance,
 ) -> io::Result<Vec<OutputFolder>> {
-    let mut app = App::on_catalog(catalog_source, opening, appearance.detect());
+    show_catalog(
+        App::on_catalog(CatalogSource::Outputs(outputs), Opening::Watch, appearance.detect())
+            .with_data(flag_reader, None),
+    )
+}
+
+fn show_catalog(mut app: App) -> io::Result<Vec<OutputFolder>> {
     event_loop::run(&mut app)?;
     let open = app.open_entry().map(|entry| &entry.path);
     let notable =

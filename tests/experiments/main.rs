@@ -14,3 +14,4 @@ mod shipped;
 mod slurm;
 mod support;
 mod tools;
+mod tuning;

@@ -114,3 +114,13 @@ fn every_command_asks_the_cluster_that_sbatch_uses_and_a_heading_is_no_job() {
     let calls = lab.read("calls");
     assert!(calls.contains("squeue") && calls.lines().all(|call| call.ends_with(" far")), "{calls}");
 }
+
+#[test]
+#[ignore = "needs Slurm: run `make test-slurm`"]
+fn a_race_submits_its_batches_and_waits_for_them() {
+    let lab =
+        lab("lab", &format!("{}[tune]\nswap_search = [true, false]\n[slurm]\nruns_per_task = 12", line("[1, 2, 3]")));
+    lab.pmedian(&["tune", "e.toml", "--output", "out", "--budget", "2", "--slurm"]).exits(0).says("tuned.toml");
+    assert!(lab.column("variant").contains(&"c1".to_owned()) && lab.path("out/launches/1/job.sh").exists());
+    await_empty_queue(&lab);
+}

@@ -118,7 +118,7 @@ fn each_layer_imports_only_from_those_above_it() {
     assert_layers(
         "src",
         &["experiment"],
-        &[&["base"], &["definition"], &["records"], &["store"], &["run"], &["launch"]],
+        &[&["base"], &["definition"], &["records"], &["store"], &["run"], &["launch"], &["tuning"]],
     );
 }
 

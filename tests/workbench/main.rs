@@ -1,6 +1,7 @@
 //! The workbench as a user meets it: the real binary, in a pseudo-terminal.
 
 mod attachment;
+mod data;
 mod desk;
 mod journal;
 mod journeys;

@@ -1,10 +1,10 @@
 //! The flags of `solve`.
 
-use std::path::PathBuf;
-use std::str::FromStr;
+use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 
+use crate::experiment::Counts;
 use crate::instance::Objective;
 use crate::instance::formats::{
     ColumnKey, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputSpec, Name, Repeats,
@@ -153,6 +153,19 @@ struct QuestionArgs {
     unserved_cost: Option<f64>,
 }
 
+/// Reads `words` as the input flags of `solve` for `file`. A flag that is given again replaces its earlier value.
+pub(in crate::cli) fn read_flags(file: &Path, words: &[String]) -> Result<InputSpec, String> {
+    let command = clap::Command::new("solve").no_binary_name(true).disable_help_flag(true).args_override_self(true);
+    let matches = <InputArgs as clap::Args>::augment_args(command).try_get_matches_from(words);
+    let input = matches.and_then(|matches| <InputArgs as clap::FromArgMatches>::from_arg_matches(&matches));
+    let cause = |error: clap::Error| {
+        let text = error.to_string();
+        let first = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+        first.split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    Ok(input.map_err(cause)?.spec(file.to_owned()))
+}
+
 impl InputArgs {
     pub fn spec(self, path: PathBuf) -> InputSpec {
         let mut spec = InputSpec::file(path);
@@ -284,61 +297,4 @@ fn column(text: &str) -> Result<(ColumnKey, Name), String> {
 
 fn non_negative(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(|value| (0.0..f64::INFINITY).contains(value)).ok_or("it must be a number from 0 up".into())
-}
-
-/// The values of p, as ranges with a step, each of which includes both its ends.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Counts(Vec<(usize, usize, usize)>);
-
-impl Counts {
-    pub fn one(p: usize) -> Self {
-        Self(vec![(p, p, 1)])
-    }
-
-    /// The least and the greatest of each range.
-    pub fn ends(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().flat_map(|&(first, last, step)| [first, last - (last - first) % step])
-    }
-
-    /// Each value once, in order. Check the [`ends`](Self::ends) first: a range may be vast.
-    pub fn values(&self) -> Vec<usize> {
-        let values = self.0.iter().flat_map(|&(first, last, step)| (first..=last).step_by(step));
-        values.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
-    }
-}
-
-impl FromStr for Counts {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let number = |text: &str| {
-            text.trim().parse::<usize>().map_err(|_| "p is a whole number from 1 up, or a range such as 5..20")
-        };
-        let range = |text: &str| {
-            let (range, step) = text.split_once(':').unwrap_or((text, "1"));
-            let (first, last) = range.split_once("..=").or(range.split_once("..")).unwrap_or((range, range));
-            match (number(first)?, number(last)?, number(step)?) {
-                (first, last, _) if first > last => Err("a range runs from the smaller p to the larger"),
-                (.., 0) => Err("a step cannot be 0"),
-                range => Ok(range),
-            }
-        };
-        Ok(Self(text.split(',').map(range).collect::<Result<_, _>>()?))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_range_of_p_includes_both_its_ends() {
-        let values = |text: &str| text.parse::<Counts>().map(|counts| counts.values());
-        assert_eq!(values("7"), Ok(vec![7]));
-        assert_eq!(values("3..5"), Ok(vec![3, 4, 5]));
-        assert_eq!(values("20, 5..=16:5,10"), Ok(vec![5, 10, 15, 20]));
-        for bad in ["", "-1", "2.5", "5..3", "1..", "1..9:0"] {
-            assert!(values(bad).is_err(), "{bad}");
-        }
-    }
 }

@@ -17,15 +17,14 @@ use anyhow::{Context, anyhow};
 use pmedian_instance::internal::printable;
 use pmedian_solver::internal::check_method;
 
-pub(super) use args::{Args, InputArgs};
+pub(super) use args::{Args, InputArgs, read_flags};
 
 use super::console;
 use super::exit::{Exit, Failure};
-use crate::experiment::{RunSpec, Starts};
+use crate::experiment::{Counts, RunSpec, Starts};
 use crate::instance::formats::Loaded;
 use crate::solver::{SolveHooks, Status};
 use answer::Answer;
-use args::Counts;
 use destinations::Destinations;
 use reading::Reading;
 use session::{Orders, Session};

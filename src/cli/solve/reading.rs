@@ -10,12 +10,12 @@ use pmedian_instance::internal::STDIN;
 use pmedian_instance::internal::printable;
 use pmedian_solver::internal::resident_mib;
 
-use super::args::{Counts, OutputArgs};
+use super::args::OutputArgs;
 use super::session::Orders;
 use super::summary;
 use crate::cli::exit::Exit;
 use crate::cli::{console, narrator};
-use crate::experiment::{RunResult, Watchdog, create_folder};
+use crate::experiment::{Counts, RunResult, Watchdog, create_folder};
 use crate::instance::formats::{self, InputSpec, Loaded};
 use crate::solver::{Options, Outcome};
 

@@ -1,6 +1,7 @@
 //! What the other layers share: errors, diagnostics, files, hosts and settings.
 
 pub(crate) mod cells;
+pub(crate) mod counts;
 pub(crate) mod diagnostic;
 pub(crate) mod error;
 pub(crate) mod files;

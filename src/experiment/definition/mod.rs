@@ -1,5 +1,6 @@
 //! An experiment's TOML file, checked as it is read.
 
+mod candidates;
 mod node;
 mod overrides;
 mod read;
@@ -38,6 +39,8 @@ pub(crate) struct Experiment {
     pub(crate) description: String,
     pub(crate) entries: Vec<Entry>,
     pub(crate) slurm: Resources,
+    /// The candidates of `[tune]`, if the file has that table.
+    pub(crate) tune: Option<Vec<Axis>>,
     text: String,
     reference: Option<(PathBuf, Span)>,
     solver: Settings,
@@ -107,6 +110,17 @@ impl Experiment {
     /// The keys of the sweep, in order.
     pub(crate) fn swept(&self) -> Vec<String> {
         self.sweep.iter().map(|axis| axis.key.clone()).collect()
+    }
+
+    /// Whether an instance or a variant sets `key` itself, so that `[solver]` does not decide it.
+    pub(crate) fn overrides(&self, key: &str) -> bool {
+        let own = self.entries.iter().map(|entry| &entry.solver).chain(self.variants.iter().map(|it| &it.solver));
+        own.into_iter().any(|solver| solver.get(key).is_some())
+    }
+
+    /// The values of `[solver]`.
+    pub(crate) fn solver(&self) -> &Settings {
+        &self.solver
     }
 
     /// The file of reference values, if the experiment names one.

@@ -10,12 +10,12 @@ use crate::solver::{Domain, Options, Preset, Value};
 /// The one key under `solver` that is no option: it chooses the values that options start from.
 pub(super) const PRESET: &str = "preset";
 
-/// One swept key.
+/// One key that is swept or tuned, with its values.
 #[derive(Clone, Debug)]
-pub(super) struct Axis {
-    pub(super) key: String,
-    pub(super) span: Span,
-    pub(super) values: Vec<Value>,
+pub(crate) struct Axis {
+    pub(crate) key: String,
+    pub(crate) span: Span,
+    pub(crate) values: Vec<Value>,
 }
 
 /// The values of a `solver` table.
@@ -62,7 +62,7 @@ pub(super) fn options_of(layers: &[&Settings]) -> Options {
 }
 
 /// The entries of a table and of the tables within it, under dotted keys that are all known.
-fn leaves<'a>(table: &Node<'a>) -> Result<Vec<Node<'a>>> {
+pub(super) fn leaves<'a>(table: &Node<'a>) -> Result<Vec<Node<'a>>> {
     let mut leaves: Vec<Node> = Vec::new();
     let mut waiting = table.entries()?;
     waiting.reverse();
@@ -97,7 +97,7 @@ fn unknown_key(node: &Node, error: impl std::fmt::Display) -> Fault {
     }
 }
 
-fn scalar(node: &Node) -> Result<Value> {
+pub(super) fn scalar(node: &Node) -> Result<Value> {
     let value = match node.value.get_ref() {
         DeValue::Boolean(switch) => Some(Value::Bool(*switch)),
         DeValue::Integer(_) => node.integer().map(Value::Integer),
@@ -114,7 +114,7 @@ fn domain(key: &str) -> Domain {
 }
 
 /// `value`, if the key of `node` takes it.
-fn checked(node: &Node, value: Value) -> Result<Value> {
+pub(super) fn checked(node: &Node, value: Value) -> Result<Value> {
     let is_allowed = match node.key.as_str() {
         PRESET => Preset::from_name(&value.to_string()).is_some(),
         key => Options::default().set(key, &value).is_ok(),

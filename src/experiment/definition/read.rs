@@ -7,6 +7,7 @@ use pmedian_instance::internal::STDIN;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::candidates::read_tune;
 use super::node::{Fault, Node, Result, Span, Table};
 use super::overrides::{Axis, read_solver, read_sweep};
 use super::resources::Resources;
@@ -76,6 +77,7 @@ pub(super) fn experiment(path: &Path, text: &str) -> Result<Experiment> {
         description: top.read("description", Node::text)?.unwrap_or_default(),
         entries,
         slurm: top.read("slurm", |node| resources(&node.table(&keys("/properties/slurm"))?))?.unwrap_or_default(),
+        tune: top.read("tune", read_tune)?,
         text: text.to_owned(),
         reference: top.read("reference", |node| Ok((node.text()?.into(), node.span())))?,
         solver: top.read("solver", read_solver)?.unwrap_or_default(),

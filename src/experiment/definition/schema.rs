@@ -54,6 +54,15 @@ pub(crate) fn schema() -> Json {
         _ => one_or_many(value),
     };
 
+    let tuned = |value: Json, domain| match domain {
+        Domain::Integer { .. } | Domain::Real { .. } => {
+            let mut range = table(json!({ "from": value, "to": value, "step": { "type": "number" } }));
+            range["required"] = json!(["from", "to"]);
+            one_or_many(json!({ "anyOf": [value, range] }))
+        }
+        _ => one_or_many(value),
+    };
+
     let mut schema =
         object(json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "A pmedian experiment" }));
     schema.extend(object(table(json!({
@@ -66,6 +75,7 @@ pub(crate) fn schema() -> Json {
         "solver": solver,
         "variants": { "description": "Named configurations to compare.", "type": "array", "items": variant },
         "sweep": described(options(swept), "Lists of values; every combination is run."),
+        "tune": described(options(tuned), "The candidates of each option, for `pmedian tune`."),
         "slurm": described(slurm, "Resources for `pmedian run --slurm`."),
     }))));
     schema.insert("required".to_owned(), json!(["instances"]));

@@ -1,11 +1,13 @@
 //! Launching an experiment: finding what is missing, and having it solved.
 
 pub(crate) mod planning;
+pub(crate) mod series;
 pub(crate) mod slurm;
 pub(crate) mod supervisor;
 
 use std::fs::{self, OpenOptions};
 use std::io::ErrorKind;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::thread;
 
@@ -51,7 +53,7 @@ impl Launch {
     /// Checks `experiment`, takes `output`, and moves aside what its plan cannot use; with `force`,
     /// every old result. It reads each instance, which takes time.
     pub(crate) fn prepare(experiment: &Experiment, output: &OutputFolder, force: bool) -> Result<Self> {
-        check_is_ours(experiment, output, force)?;
+        check_is_ours(&experiment.name, output, force)?;
         files::check_folder(output.path())?;
         let (mut plan, warnings) = Plan::new(experiment)?;
         let reference = experiment.reference()?;
@@ -78,11 +80,7 @@ impl Launch {
             }
         }
         files::write_json(&output.file(OutputFolder::PLAN), &plan)?;
-        files::write_atomically(&output.file(OutputFolder::EXPERIMENT), experiment.text().as_bytes())?;
-        match reference {
-            Some(bytes) => files::write_atomically(&output.file(OutputFolder::REFERENCE), &bytes)?,
-            None => drop(fs::remove_file(output.file(OutputFolder::REFERENCE))),
-        }
+        output.keep_definition(experiment.text(), reference)?;
         drop(plan);
         Ok(Self { superseded, warnings, ..Self::resume(output, lock)? })
     }
@@ -90,6 +88,11 @@ impl Launch {
     /// Takes up, in the process that [`Launch::detach`] started, the launch with this number.
     pub(crate) fn adopt(output: &OutputFolder, number: u64) -> Result<Self> {
         Self::resume(output, FolderLock::adopt(LaunchFolder::numbered(output, number))?)
+    }
+
+    /// A launch of just these runs, for [`Launch::submit`].
+    fn of_runs(output: &OutputFolder, lock: FolderLock, missing: Vec<RunSpec>) -> Self {
+        Self { output: output.clone(), lock, swept: Vec::new(), missing, kept: 0, superseded: 0, warnings: Vec::new() }
     }
 
     fn resume(output: &OutputFolder, lock: FolderLock) -> Result<Self> {
@@ -158,6 +161,14 @@ pub(crate) fn detach(experiment: &Experiment, output: &OutputFolder, force: bool
     Launch::prepare(experiment, output, force)?.detach(1).map(drop)
 }
 
+/// Starts `pmedian tune` on the experiment at `path`, in the background, with its messages in the log of `output`.
+pub(crate) fn detach_tuning(path: &Path, output: &OutputFolder, budget_s: f64) -> Result<()> {
+    files::create_folder(output.path())?;
+    let mut command = background(output, &["tune", "--budget", &budget_s.to_string()])?;
+    reap(command.arg(path).arg(output.path()).stdin(Stdio::null()).spawn().doing("start", &host::program())?);
+    Ok(())
+}
+
 /// Solves the problem of `spec` again with other options, in the background, as the variant
 /// `tune-N`. A [`RunIndex`] of `output` lists it; the plan and `results.csv` do not.
 pub(crate) fn rerun(output: &OutputFolder, spec: &RunSpec, options: &Options) -> Result<RunFolder> {
@@ -193,7 +204,7 @@ pub(crate) fn is_solved(output: &OutputFolder, spec: &RunSpec) -> Result<bool> {
 }
 
 /// Refuses a folder in which a launch would disturb something else.
-fn check_is_ours(experiment: &Experiment, output: &OutputFolder, force: bool) -> Result<()> {
+fn check_is_ours(name: &str, output: &OutputFolder, force: bool) -> Result<()> {
     let refuse = |what: String| Err(Error::Refused(format!("{} {what}", output.path().display())));
     if output.path().is_file() {
         return refuse("is a file: give a folder as --output".to_owned());
@@ -201,7 +212,7 @@ fn check_is_ours(experiment: &Experiment, output: &OutputFolder, force: bool) ->
     // A copy of a folder may have lost its launches, so a plan that can be read marks one too.
     if output.file(OutputFolder::LAUNCHES).is_dir() || matches!(output.plan(), Ok(Some(_))) {
         return match output.plan() {
-            Ok(Some(plan)) if plan.name != experiment.name && !force => refuse(format!(
+            Ok(Some(plan)) if plan.name != name && !force => refuse(format!(
                 "holds the experiment `{}`: give another --output, or --force to move its results aside",
                 plan.name
             )),

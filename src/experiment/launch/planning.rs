@@ -53,7 +53,7 @@ impl Experiment {
     }
 
     /// The instances of one entry, with absolute paths.
-    fn inputs(&self, entry: &Entry) -> Result<Vec<InputSpec>, Diagnostic> {
+    pub(crate) fn inputs(&self, entry: &Entry) -> Result<Vec<InputSpec>, Diagnostic> {
         let at_fault = |cause: &dyn std::fmt::Display| self.fault(&entry.source, cause);
         let resolve = |input: &InputSpec| input.resolve(self.folder()).map_err(|error| at_fault(&error));
         let literal = resolve(&entry.input);

@@ -20,6 +20,9 @@ impl OutputFolder {
     pub(crate) const RESULTS: &str = "results.csv";
     pub(crate) const REFERENCE: &str = "reference.csv";
     pub(crate) const LOG: &str = "run.log";
+    /// The state of `pmedian tune`, and the experiment that it writes.
+    pub(crate) const RACE: &str = "race.json";
+    pub(crate) const TUNED: &str = "tuned.toml";
     pub(crate) const RUNS: &str = "runs";
     /// Runs with changed options, which are no part of the plan.
     pub(crate) const RERUNS: &str = "reruns";
@@ -47,6 +50,16 @@ impl OutputFolder {
     /// The plan of the latest launch, if there was one.
     pub(crate) fn plan(&self) -> Result<Option<Plan>> {
         files::read_json(&self.file(Self::PLAN))
+    }
+
+    /// Keeps the experiment's text and its reference values beside the results.
+    pub(crate) fn keep_definition(&self, text: &str, reference: Option<Vec<u8>>) -> Result<()> {
+        files::write_atomically(&self.file(Self::EXPERIMENT), text.as_bytes())?;
+        match reference {
+            Some(bytes) => files::write_atomically(&self.file(Self::REFERENCE), &bytes)?,
+            None => drop(fs::remove_file(self.file(Self::REFERENCE))),
+        }
+        Ok(())
     }
 
     /// The folder of one of the plan's runs.

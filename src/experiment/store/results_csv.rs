@@ -91,6 +91,11 @@ pub(crate) fn rewrite(output: &OutputFolder) -> Result<RunIndex> {
     Ok(run_index)
 }
 
+/// Writes the file with no row yet.
+pub(crate) fn begin(output: &OutputFolder, swept: &[String]) -> Result<()> {
+    files::write_atomically(&output.file(OutputFolder::RESULTS), &csv_bytes([header(swept)]))
+}
+
 /// Adds a row, so that the file is of use while the experiment goes on.
 pub(crate) fn append(output: &OutputFolder, row: Vec<String>) -> Result<()> {
     let path = output.file(OutputFolder::RESULTS);

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use crate::experiment::tuning::Race;
 use crate::experiment::{Diagnostic, Experiment, OutputFolder, Run, RunIndex, RunPreview};
 
 /// Where the experiments are found.
@@ -31,6 +32,8 @@ pub(in crate::tui) struct Entry {
     pub(in crate::tui) file: Option<PathBuf>,
     pub(in crate::tui) definition: Option<Result<Arc<Definition>, Diagnostic>>,
     pub(in crate::tui) run_index: Option<Arc<RunIndex>>,
+    /// The race in its output folder, if that is one of `pmedian tune`.
+    pub(in crate::tui) race: Option<Arc<Race>>,
     /// Why its output cannot be read.
     pub(in crate::tui) trouble: Option<String>,
     /// Whether its file differs from the one that was launched.
@@ -72,13 +75,18 @@ impl Entry {
     /// Whether launching it would solve anything.
     pub(in crate::tui) fn has_work(&self) -> bool {
         let (done, planned) = self.progress();
-        !self.is_launched() && self.valid().is_some() && (self.is_edited || done < planned || planned == 0)
+        !self.is_launched()
+            && self.race.is_none()
+            && self.valid().is_some()
+            && (self.is_edited || done < planned || planned == 0)
     }
 }
 
 /// Looks at a catalog source again and again, reading only what has changed.
 pub(super) struct Scanner {
     catalog_source: CatalogSource,
+    /// Experiment files that the workbench has written elsewhere.
+    added: Vec<PathBuf>,
     watched: Vec<Watched>,
 }
 
@@ -86,12 +94,24 @@ struct Watched {
     entry: Entry,
     /// The file's time and size when it was last read.
     stamp: Option<(SystemTime, u64)>,
+    race_written: Option<SystemTime>,
     run_index: Option<RunIndex>,
 }
 
 impl Scanner {
     pub(super) fn new(catalog_source: CatalogSource) -> Self {
-        Self { catalog_source, watched: Vec::new() }
+        Self { catalog_source, added: Vec::new(), watched: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, file: PathBuf) {
+        self.added.push(file);
+    }
+
+    /// The output folders of the races of the experiments that are known.
+    fn races(&self) -> impl Iterator<Item = PathBuf> {
+        let outputs =
+            self.watched.iter().filter_map(|it| Some(OutputFolder::for_tuning(&it.entry.valid()?.experiment)));
+        outputs.filter(|output| output.file(OutputFolder::RACE).exists()).map(|output| output.path().to_owned())
     }
 
     pub(super) fn entries(&self) -> Vec<Entry> {
@@ -100,16 +120,22 @@ impl Scanner {
 
     /// Says whether anything has changed. `is_thorough` distrusts the files' times.
     pub(super) fn scan(&mut self, is_thorough: bool) -> bool {
-        let paths = match &self.catalog_source {
+        let mut paths: Vec<PathBuf> = match &self.catalog_source {
             CatalogSource::Files { folder, extra } => experiment_files(folder, extra.as_deref()),
             CatalogSource::Outputs(outputs) => outputs.iter().map(|output| output.path().to_owned()).collect(),
         };
+        let is_browsing = matches!(self.catalog_source, CatalogSource::Files { .. });
+        for path in self.added.iter().cloned().chain(self.races().filter(|_| is_browsing)) {
+            if !paths.contains(&path) {
+                paths.push(path);
+            }
+        }
         let mut changed = !paths.iter().eq(self.watched.iter().map(|watched| &watched.entry.path));
         if changed {
             let mut known = std::mem::take(&mut self.watched);
             for path in paths {
                 let old = known.iter().position(|watched| watched.entry.path == path).map(|at| known.swap_remove(at));
-                self.watched.push(old.unwrap_or_else(|| Watched::new(path, &self.catalog_source)));
+                self.watched.push(old.unwrap_or_else(|| Watched::new(path)));
             }
         }
         for watched in &mut self.watched {
@@ -120,22 +146,29 @@ impl Scanner {
 }
 
 impl Watched {
-    fn new(path: PathBuf, catalog_source: &CatalogSource) -> Self {
-        let (file, run_index) = match catalog_source {
-            CatalogSource::Files { .. } => (Some(path.clone()), None),
-            CatalogSource::Outputs(_) => {
+    /// `path` is an experiment's file or an output folder.
+    fn new(path: PathBuf) -> Self {
+        let (file, run_index) = match path.is_dir() {
+            false => (Some(path.clone()), None),
+            true => {
                 let output = OutputFolder::new(&path);
                 let source = output.plan().ok().flatten().map(|plan| plan.source);
                 (source.filter(|source| source.is_file()), Some(RunIndex::new(output)))
             }
         };
-        let entry = Entry { path, file, definition: None, run_index: None, trouble: None, is_edited: false };
-        Self { entry, stamp: None, run_index }
+        let entry =
+            Entry { path, file, definition: None, run_index: None, race: None, trouble: None, is_edited: false };
+        Self { entry, stamp: None, race_written: None, run_index }
     }
 
     fn refresh(&mut self, is_thorough: bool) -> bool {
         let mut changed = self.read_file(is_thorough);
         let Some(run_index) = &mut self.run_index else { return changed };
+        let written = fs::metadata(run_index.output().file(OutputFolder::RACE)).and_then(|it| it.modified()).ok();
+        if std::mem::replace(&mut self.race_written, written) != written {
+            self.entry.race = run_index.output().race().ok().flatten().map(Arc::new);
+            changed = true;
+        }
         let refreshed = run_index.refresh().map_err(|error| error.to_string());
         changed |= refreshed == Ok(true) || refreshed.as_ref().err() != self.entry.trouble.as_ref();
         if changed || self.entry.run_index.is_none() {

@@ -1,14 +1,16 @@
-//! What takes over the keyboard for a moment: the help, a line to type, or a question.
+//! What takes over the keyboard for a moment: the help, a list of files, a line to type, or a question.
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use crossterm::event::{Event, KeyCode, KeyEvent};
 use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
 
 use super::form::Field;
 use super::list::Cursor;
+use super::picker::Picker;
+use super::question::Setting;
 use super::{App, Notice, saving};
 use crate::experiment::{iterations_csv, write_atomically};
 use crate::solver::{Command, Value};
@@ -18,6 +20,7 @@ use crate::tui::text;
 #[derive(Debug)]
 pub(in crate::tui) enum Dialog {
     Help(Cursor),
+    Picker(Picker),
     Prompt { label: String, input: Input, purpose: Purpose },
     Question { text: String, pending: PendingAction },
 }
@@ -30,6 +33,11 @@ pub(in crate::tui) enum Purpose {
     ExportResults,
     ExportIterations,
     SaveSettings,
+    Budget,
+    DataSetting(Setting),
+    /// The p of a data file, which is solved once it has one.
+    CountsToSolve,
+    SaveData,
 }
 
 /// What a question guards.
@@ -59,6 +67,8 @@ impl App {
                     self.dialog = Some(Dialog::Help(cursor));
                 }
             }
+            (Dialog::Picker(_), KeyCode::Esc) => {}
+            (Dialog::Picker(picker), _) => self.answer_picker(picker, key)?,
             (Dialog::Question { pending, .. }, KeyCode::Char('y' | 'Y') | KeyCode::Enter) => self.commit(pending)?,
             (Dialog::Question { .. }, _) => {}
             (Dialog::Prompt { purpose, .. }, KeyCode::Esc) => self.preview(purpose, ""),
@@ -72,6 +82,35 @@ impl App {
                 self.preview(purpose, input.value());
                 self.dialog = Some(Dialog::Prompt { label, input, purpose });
             }
+        }
+        Ok(())
+    }
+
+    /// Lists the folder of the data file, or else the working directory.
+    pub(super) fn pick_file(&mut self, setting: Option<Setting>) -> Result<()> {
+        ensure!(self.flag_reader.is_some(), "this is a single solve: `pmedian FILE` opens a data file");
+        let beside = self.data.as_ref().and_then(|data| data.file.parent()).filter(|folder| folder.is_dir());
+        self.dialog = Some(Dialog::Picker(Picker::of(beside.unwrap_or(Path::new(".")), setting)?));
+        Ok(())
+    }
+
+    /// Gives a key to the picker, which stays open until a file is chosen.
+    fn answer_picker(&mut self, mut picker: Picker, event: KeyEvent) -> Result<()> {
+        let chosen = picker.press(event);
+        let setting = picker.setting;
+        self.dialog = Some(Dialog::Picker(picker));
+        match chosen? {
+            Some(folder) if folder.is_dir() => self.dialog = Some(Dialog::Picker(Picker::of(&folder, setting)?)),
+            Some(file) => {
+                self.dialog = None;
+                let here = Path::new(".").canonicalize().unwrap_or_default();
+                let file = file.strip_prefix(here).unwrap_or(&file);
+                match setting {
+                    Some(setting) => self.set_data(setting, &file.to_string_lossy())?,
+                    None => self.open_data(file.to_owned()),
+                }
+            }
+            None => {}
         }
         Ok(())
     }
@@ -90,9 +129,13 @@ impl App {
             _ => PathBuf::from(typed),
         };
         let (content, what) = match purpose {
+            Purpose::DataSetting(setting) => return self.set_data(setting, typed),
             _ if typed.is_empty() => return Ok(()),
             Purpose::Filter => return Ok(()),
             Purpose::Value(field) => return Ok(self.form.set(field, &Value::parse(typed))?),
+            Purpose::Budget => return self.start_race(typed),
+            Purpose::CountsToSolve => return self.set_data(Setting::Counts, typed).and_then(|()| self.solve_data()),
+            Purpose::SaveData => (self.data_experiment(&path)?.into_bytes(), "the experiment".to_owned()),
             Purpose::ExportResults => {
                 (self.results.csv(&self.session), text::counted(self.results.rows(&self.session).len(), "run"))
             }

@@ -9,7 +9,7 @@ use super::catalog::Entry;
 use super::dialog::PendingAction;
 use super::list::{Cursor, Filter};
 use super::session::{Origin, Session};
-use super::{App, Following, Notice, Request, Results};
+use super::{App, Following, Notice, Opening, Request, Results};
 use crate::experiment::{Run, RunState};
 use crate::tui::keys::{Action, Motion, Screen};
 
@@ -85,6 +85,11 @@ impl App {
                 list.attempts.retain(|path, attempt| *path != entry.path || *attempt == Attempt::Preparing);
                 return Ok(Some(Request::Edit(entry.file.context("this run has no experiment file")?)));
             }
+            Action::StartRace => self.ask_for_budget(&entry)?,
+            Action::Launch if entry.race.is_some() => self.show(Screen::Race),
+            Action::Relaunch if entry.race.is_some() => {
+                bail!("this is a race: `pmedian tune --force` begins it afresh")
+            }
             Action::Launch if entry.has_work() || entry.runs().is_empty() => self.launch(false)?,
             Action::Launch => self.show(Screen::Live),
             Action::Relaunch if entry.is_launched() => bail!("{} is running: stop it first, with s", entry.name()),
@@ -128,6 +133,9 @@ impl App {
             Ok(()) if is_open => self.open(path),
             Ok(()) => {}
             Err(cause) => {
+                if matches!(self.opening, Opening::Race(_)) {
+                    (self.opening, self.screen) = (Opening::Browse, Screen::Experiments);
+                }
                 if is_open {
                     (self.session, self.screen) = (Session::default(), Screen::Experiments);
                     self.experiments.select(&path);
@@ -141,6 +149,7 @@ impl App {
     /// Opens an experiment at the run that is being solved, or is next to be, or else at its first.
     pub(super) fn open(&mut self, path: PathBuf) {
         (self.session, self.results) = (Session::new(Origin::Entry(path)), Results::default());
+        self.race = Default::default();
         self.take_runs();
         let is_launched = self.open_entry().is_some_and(Entry::is_launched);
         let runs = || self.session.runs.iter();
@@ -159,7 +168,8 @@ impl App {
     pub(super) fn stop_experiment(&mut self) -> Result<()> {
         let entry = self.experiments.selected().context("no experiment is selected")?;
         entry.run_index.as_ref().context("it is not running")?.stop()?;
-        self.notice = Some(Notice::Done(format!("Stopping {}; Enter resumes it", entry.name())));
+        let key = if entry.race.is_some() { "t" } else { "Enter" };
+        self.notice = Some(Notice::Done(format!("Stopping {}; {key} resumes it", entry.name())));
         self.tasks.announce(None);
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 mod actions;
 mod catalog;
+mod data;
 mod dialog;
 mod experiments;
 mod feed;
@@ -12,7 +13,10 @@ mod list;
 mod live;
 mod map;
 mod pace;
+mod picker;
 mod projection;
+mod question;
+mod race;
 mod results;
 #[cfg(test)]
 pub(super) mod samples;
@@ -22,7 +26,7 @@ pub(super) mod settings;
 mod stages;
 mod tasks;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -31,8 +35,10 @@ use crossterm::event::KeyEvent;
 use pmedian_instance::internal::Activity;
 
 pub(crate) use self::catalog::experiment_files;
+pub(crate) use self::data::FlagReader;
 pub(super) use self::{
     catalog::{CatalogSource, Definition, Entry},
+    data::{Data, Row},
     dialog::Dialog,
     experiments::Attempt,
     feed::Feed,
@@ -42,13 +48,15 @@ pub(super) use self::{
     list::{Cursor, Filter},
     live::Live,
     map::{Map, MapData, SiteKind},
+    picker::Picker,
     projection::{Projection, Spot},
+    question::Setting,
     results::{Datum, Heading},
     session::{Session, Standing},
     stages::{Covering, Presolve},
 };
 use self::{dialog::Purpose, experiments::Experiments, form::Form, live::Charts, tasks::Tasks};
-use self::{results::Results, session::Origin};
+use self::{race::RaceView, results::Results, session::Origin};
 use super::appearance::Appearance;
 use super::keys::{self, Action, Key, Screen};
 use crate::experiment::{Run, RunSpec};
@@ -78,6 +86,8 @@ pub(super) enum Opening {
     Launch(PathBuf),
     /// Show whatever is running, or else the first.
     Watch,
+    /// Show the race in this output folder, once it has begun.
+    Race(PathBuf),
 }
 
 /// Whether the screen moves on to the next run of its own accord.
@@ -104,6 +114,11 @@ pub(super) struct App {
     pub(super) map: Map,
     pub(super) form: Form,
     pub(super) results: Results,
+    pub(super) race: RaceView,
+    /// The data file that was opened, if one was.
+    pub(super) data: Option<Data>,
+    /// Absent in a workbench that cannot open data files.
+    flag_reader: Option<FlagReader>,
     pub(super) tasks: Tasks,
     /// What a launch is reading.
     pub(super) reading: Option<Activity>,
@@ -130,6 +145,9 @@ impl App {
             map: Map::default(),
             form: Form::default(),
             results: Results::default(),
+            race: RaceView::default(),
+            data: None,
+            flag_reader: None,
             tasks: Tasks::new(catalog_source),
             reading: None,
             opening,
@@ -140,6 +158,23 @@ impl App {
 
     pub(super) fn on_catalog(catalog_source: CatalogSource, opening: Opening, appearance: Appearance) -> Self {
         Self::new(Some(catalog_source), opening, appearance)
+    }
+
+    /// The same workbench, able to open data files, and showing `file` if there is one.
+    pub(super) fn with_data(mut self, flag_reader: FlagReader, file: Option<&Path>) -> Self {
+        self.flag_reader = Some(flag_reader);
+        file.into_iter().for_each(|file| self.open_data(file.to_owned()));
+        self
+    }
+
+    /// The screens that have a tab. Race and Data have one only while they have something to show.
+    pub(super) fn screens(&self) -> impl Iterator<Item = Screen> {
+        Screen::ALL.into_iter().filter(|&screen| match screen {
+            _ if screen == self.screen => true,
+            Screen::Race => self.open_race().is_some(),
+            Screen::Data => self.data.is_some(),
+            _ => true,
+        })
     }
 
     /// Showing one solve of this process.
@@ -194,7 +229,12 @@ impl App {
             (Action::Help, _) => self.dialog = Some(Dialog::Help(Cursor::default())),
             (Action::Cancel, _) => self.cancel(),
             (Action::Show(screen), _) => self.show(screen),
-            (Action::Tab(step), _) => self.show(Screen::ALL[step.around(self.screen as usize, Screen::ALL.len())]),
+            (Action::Tab(step), _) => {
+                let screens: Vec<_> = self.screens().collect();
+                let at = screens.iter().position(|&screen| screen == self.screen).unwrap_or(0);
+                self.show(screens[step.around(at, screens.len())]);
+            }
+            (Action::OpenFile, _) => self.pick_file(None)?,
             (Action::Ascii, _) => self.appearance.ascii ^= true,
             (Action::Theme, _) => {
                 self.notice = Some(Notice::Done(format!("Theme: {}", self.appearance.next_palette())))
@@ -208,6 +248,8 @@ impl App {
             (_, Screen::Experiments) => return self.act_on_experiments(action),
             (_, Screen::Live | Screen::Map) => self.act_on_run(action)?,
             (_, Screen::Tune) => self.act_on_form(action)?,
+            (_, Screen::Race) => self.act_on_race(action)?,
+            (_, Screen::Data) => self.act_on_data(action)?,
             (_, Screen::Results) => self.act_on_results(action)?,
         }
         Ok(None)
@@ -248,6 +290,7 @@ impl App {
             _ if is_undone => {}
             Screen::Live if !self.is_alone() => self.show(Screen::Experiments),
             Screen::Map | Screen::Tune | Screen::Results => self.show(Screen::Live),
+            Screen::Race | Screen::Data => self.show(Screen::Experiments),
             _ => {}
         }
     }
@@ -258,7 +301,7 @@ impl App {
             Screen::Experiments => Some((&mut self.experiments.filter, &mut self.experiments.cursor)),
             Screen::Tune => Some((&mut self.form.filter, &mut self.form.cursor)),
             Screen::Results => Some((&mut self.results.filter, &mut self.results.cursor)),
-            Screen::Live | Screen::Map => None,
+            Screen::Live | Screen::Map | Screen::Race | Screen::Data => None,
         }
     }
 
@@ -276,7 +319,7 @@ impl App {
 
     /// Fetches what the screen needs after any change: journals, the instance, the form's values.
     fn settle(&mut self) {
-        if self.screen != Screen::Experiments {
+        if !matches!(self.screen, Screen::Experiments | Screen::Race | Screen::Data) {
             self.session.attach();
         }
         let Some(run) = self.session.current() else { return };

@@ -26,6 +26,20 @@ impl App {
                 self.begin();
             }
             TaskMessage::Launched(path, outcome) => self.launched(path, outcome),
+            TaskMessage::Understood(understood) => {
+                if let Some(data) = &mut self.data {
+                    data.hear(*understood);
+                }
+            }
+            TaskMessage::Added(path) => {
+                self.experiments.filter.clear();
+                self.opening = Opening::Launch(path);
+                self.begin();
+                // The curve over p grows there as the runs end.
+                if self.open_entry().and_then(Entry::valid).is_some_and(|valid| valid.outline.len() > 1) {
+                    self.screen = Screen::Results;
+                }
+            }
             TaskMessage::Reran(base, rerun) => self.reran(base, rerun),
             TaskMessage::Read(fingerprint, data) => {
                 if self.map.fingerprint == Some(fingerprint) {
@@ -41,6 +55,11 @@ impl App {
         let (path, may_launch) = match mem::replace(&mut self.opening, Opening::Browse) {
             Opening::Browse => return,
             Opening::Launch(path) => (Some(path), true),
+            Opening::Race(path) if self.experiments.find(&path).is_none_or(|entry| entry.race.is_none()) => {
+                self.opening = Opening::Race(path);
+                return;
+            }
+            Opening::Race(path) => (Some(path), false),
             Opening::Watch => {
                 (entries().find(|entry| entry.is_active()).or(entries().next()).map(|entry| entry.path.clone()), false)
             }
@@ -52,6 +71,11 @@ impl App {
         } else {
             self.open(entry.path.clone());
             self.live.replay = (may_launch && !entry.is_active()).then_some(0.0);
+            if entry.race.is_some() {
+                self.screen = Screen::Race;
+            } else if may_launch {
+                self.screen = Screen::Live;
+            }
         }
     }
 

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, unbounded};
 use crossterm::event::{KeyCode, KeyEvent};
+use serde_json::json;
 
 use super::history::History;
 use super::{App, CatalogSource, Feed, Opening};
@@ -84,6 +85,47 @@ impl App {
         app.hear(app.tasks.messages.recv().unwrap());
         assert!(app.experiments.selected().unwrap().valid().is_some());
         app
+    }
+
+    /// A workbench on a race that has made so many runs.
+    pub(in crate::tui) fn sample_race(runs: usize) -> Self {
+        let mut app = Self::sample_catalog();
+        let entry = &mut app.experiments.entries.as_mut().unwrap()[0];
+        entry.race = Some(Arc::new(crate::experiment::tuning::tests::sample(runs)));
+        app.type_in("6");
+        assert!(app.open_race().is_some());
+        app
+    }
+
+    /// A workbench on a data file.
+    pub(in crate::tui) fn sample_data() -> Self {
+        let file = std::path::Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/instances/cities.csv"));
+        let mut app = Self::new(None, Opening::Browse, Appearance::default());
+        app.open_data(file.to_owned());
+        app.hear(app.tasks.messages.recv().unwrap());
+        assert!(app.data.as_ref().unwrap().reading.map.is_some());
+        app
+    }
+
+    /// Adds a run that is in this stage and has reported on all others, and shows it.
+    pub(in crate::tui) fn add_stage(&mut self, stage: &str) {
+        let reports = [
+            json!({"event": "stage", "seconds": 0.5, "stage": stage}),
+            json!({"event": "presolved", "seconds": 0.5, "merged_clients": 9, "removed_sites": 8, "opened_sites": 1, "divisor": 5}),
+            json!({"event": "covered", "seconds": 0.5, "clients": 7, "sites_needed": {"at_least": 2, "at_most": 4}}),
+            json!({
+                "event": "islands", "seconds": 0.5, "count": 3, "unproved": 1, "clients": 40, "sizes": [0, 2, 0, 0, 0, 1],
+                "node_limit": 30, "proved_sites": "f", "unproved_sites": "0f",
+                "listed": [{"clients": 35, "sites": 4, "open_sites": 2, "gap": 1.5, "is_proved": false}],
+            }),
+        ];
+        let ((sender, receiver), (commands, _)) = (unbounded(), unbounded());
+        let reports = reports.into_iter().map(|event| serde_json::from_value(event).unwrap());
+        events(10, false).chain(reports).for_each(move |event| sender.send(event).unwrap());
+        self.session
+            .adopt(RunSpec { variant: stage.to_owned(), ..spec() }, Feed::new(receiver, commands, Duration::ZERO));
+        self.catch_up();
+        self.type_in("2[");
     }
 
     /// Adds a finished run of `count` iterations with one option changed.

@@ -7,7 +7,8 @@ use toml_edit::{DocumentMut, Item, Table, TableLike};
 
 use super::catalog::Definition;
 use super::settings;
-use crate::experiment::{Experiment, RunPreview, RunSpec};
+use crate::experiment::{Counts, Experiment, RunPreview, RunSpec};
+use crate::instance::formats::InputSpec;
 use crate::solver::{Options, Value};
 
 /// An experiment's text with new settings, not yet written.
@@ -20,16 +21,25 @@ pub(in crate::tui) struct Revision {
 
 /// An experiment of one run: the problem of `spec` under `options`. It is to be stored at `path`.
 pub(super) fn standalone(path: &Path, spec: &RunSpec, options: &Options) -> Result<String> {
-    let mut input = spec.input.clone();
+    let description = format!("Tuned settings for {} at {}", spec.instance, spec.asked(" = "));
+    experiment(path, &description, &spec.input, spec.p.map(Counts::one).as_ref(), options)
+}
+
+/// An experiment of one instance, which is to be stored at `path`.
+pub(super) fn experiment(
+    path: &Path,
+    description: &str,
+    input: &InputSpec,
+    counts: Option<&Counts>,
+    options: &Options,
+) -> Result<String> {
     let home = std::path::absolute(path)?.parent().and_then(|home| home.canonicalize().ok()).unwrap_or_default();
-    for file in [&mut input.path, &mut input.sites, &mut input.weights].into_iter().flatten() {
-        *file = nearby(&file.canonicalize().unwrap_or_else(|_| file.clone()), &home);
-    }
+    let input = input.with_files(|file| nearby(&file.canonicalize().unwrap_or_else(|_| file.to_owned()), &home));
     let mut instance = toml::to_string(&input)?.parse::<DocumentMut>()?.into_table();
     instance.iter_mut().for_each(|(_, item)| item.make_value());
     instance.fmt();
-    if let Some(p) = spec.p {
-        instance["p"] = toml_edit::value(p as i64);
+    if let Some(counts) = counts {
+        instance["p"] = Item::Value(counts.to_toml().parse()?);
     }
 
     let preset = settings::nearest_preset(options);
@@ -39,8 +49,7 @@ pub(super) fn standalone(path: &Path, spec: &RunSpec, options: &Options) -> Resu
         set(&mut solver, option.key, &option.value(options));
     }
     let mut document = DocumentMut::new();
-    document["description"] =
-        toml_edit::value(format!("Tuned settings for {} at {}", spec.instance, spec.asked(" = ")));
+    document["description"] = toml_edit::value(description);
     document["instances"] = Item::ArrayOfTables([instance].into_iter().collect());
     document["solver"] = Item::Table(solver);
     let text = document.to_string();

@@ -8,10 +8,13 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
 
 use super::catalog::{CatalogSource, Definition, Entry, Scanner};
+use super::data::Reading;
 use super::feed::Feed;
 use super::map::MapData;
+use crate::experiment::tuning::Tuner;
 use crate::experiment::{OutputFolder, RunFolder, RunSpec, launch};
 use crate::instance::Instance;
+use crate::instance::formats::InputSpec;
 use crate::solver::{self, Options, SolveHooks};
 
 /// The least rest between two looks at the disk while something runs, and while nothing does.
@@ -29,12 +32,18 @@ pub(in crate::tui) enum TaskMessage {
     Reran(RunFolder, RunFolder),
     /// The instance with this fingerprint was read.
     Read(String, Result<MapData, String>),
+    /// The data file was read with these flags.
+    Understood(Box<(InputSpec, Reading)>),
+    /// The catalog holds this file, which is now to be launched.
+    Added(PathBuf),
 }
 
 /// A request to look at the disk now.
 enum Nudge {
     /// A file may have changed within one tick of its clock.
     Reread,
+    /// As `Reread`, with this file added to the catalog.
+    Add(PathBuf),
     /// This message is passed on after the look, so that the catalog never lags behind it.
     Announce(Option<TaskMessage>),
 }
@@ -61,6 +70,10 @@ impl Tasks {
         let _ = self.nudge.send(Nudge::Reread);
     }
 
+    pub(super) fn add(&self, file: PathBuf) {
+        let _ = self.nudge.send(Nudge::Add(file));
+    }
+
     pub(super) fn announce(&self, message: Option<TaskMessage>) {
         let _ = self.nudge.send(Nudge::Announce(message));
     }
@@ -72,6 +85,26 @@ impl Tasks {
                 launch::detach(&definition.experiment, &output, is_afresh).map_err(|error| error.to_string());
             let _ = nudge.send(Nudge::Announce(Some(TaskMessage::Launched(path, launched))));
         }));
+    }
+
+    /// Starts a race in the background, once the experiment is known to allow one.
+    pub(super) fn race(&mut self, path: PathBuf, definition: Arc<Definition>, output: OutputFolder, budget_s: f64) {
+        let nudge = self.nudge.clone();
+        self.unfinished.push(thread::spawn(move || {
+            let experiment = &definition.experiment;
+            let started =
+                Tuner::check(experiment).and_then(|()| launch::detach_tuning(&experiment.path, &output, budget_s));
+            let _ =
+                nudge.send(Nudge::Announce(Some(TaskMessage::Launched(path, started.map_err(|it| it.to_string())))));
+        }));
+    }
+
+    pub(super) fn read_data(&self, input: InputSpec) {
+        let tell = self.tell.clone();
+        thread::spawn(move || {
+            let reading = Reading::of(&input);
+            let _ = tell.send(TaskMessage::Understood(Box::new((input, reading))));
+        });
     }
 
     pub(super) fn read_instance(&self, spec: RunSpec) {
@@ -100,7 +133,10 @@ fn keep_scanning(mut scanner: Scanner, nudges: &Receiver<Nudge>, tell: &Sender<T
     let mut nudge = Some(Nudge::Reread);
     let mut is_active = false;
     loop {
-        let (began, is_thorough) = (Instant::now(), matches!(nudge, Some(Nudge::Reread)));
+        let (began, is_thorough) = (Instant::now(), matches!(nudge, Some(Nudge::Reread | Nudge::Add(_))));
+        if let Some(Nudge::Add(file)) = &nudge {
+            scanner.add(file.clone());
+        }
         let changed = scanner.scan(is_thorough) || is_thorough;
         if changed {
             let entries = scanner.entries();
@@ -109,8 +145,10 @@ fn keep_scanning(mut scanner: Scanner, nudges: &Receiver<Nudge>, tell: &Sender<T
         }
         let least = if is_active || nudge.is_some() { RESTS.0 } else { RESTS.1 };
         let rest = if changed { least } else { (began.elapsed() * REST_RATIO).clamp(least, LONGEST_REST) };
-        if let Some(Nudge::Announce(Some(message))) = nudge {
-            let _ = tell.send(message);
+        match nudge {
+            Some(Nudge::Announce(Some(message))) => drop(tell.send(message)),
+            Some(Nudge::Add(file)) => drop(tell.send(TaskMessage::Added(file))),
+            _ => {}
         }
         nudge = match nudges.recv_timeout(rest) {
             Err(RecvTimeoutError::Disconnected) => return,

@@ -16,7 +16,10 @@ pub(super) fn draw_tabs(canvas: &mut Canvas<'_>, area: Rect, app: &App) {
             name if is_wide => plain(format!(" {number} {name} ")),
             _ => plain(format!(" {number} ")),
         };
-        [piece(" pmedian ", Role::Strong)].into_iter().chain((1..).zip(Screen::ALL).map(tab)).collect::<Vec<_>>()
+        [piece(" pmedian ", Role::Strong)]
+            .into_iter()
+            .chain(app.screens().map(|screen| (screen as usize + 1, screen)).map(tab))
+            .collect::<Vec<_>>()
     };
     let tabs = tabs(width(&tabs(true)) <= area.width.into());
     let (number, count) = app.session.position();
@@ -52,6 +55,16 @@ pub(super) fn draw_footer(canvas: &mut Canvas<'_>, area: Rect, app: &App) {
     canvas.prose(area, message.as_slice());
     match &app.dialog {
         Some(Dialog::Prompt { label, input, .. }) => draw_prompt(canvas, last, label, input),
+        Some(Dialog::Picker(_)) if message.is_none() => {
+            let hints = [
+                hint("type", "to narrow"),
+                hint("↑↓", "move"),
+                hint("Enter", "open"),
+                hint("←", "up"),
+                hint("Esc", "close"),
+            ];
+            canvas.write(last, &hints.concat());
+        }
         Some(Dialog::Help(_)) => canvas.write(last, &[hint("↑↓", "scroll"), hint("Esc", "close")].concat()),
         _ if message.is_none() => draw_hints(canvas, last, app),
         _ => {}
@@ -96,6 +109,13 @@ fn word(binding: &Binding, app: &App) -> Option<&'static str> {
     let standing = app.session.current().map(|run| app.session.standing(run));
     let entry = app.experiments.selected();
     let is_useful = match (binding.keys[0].1, standing) {
+        (Action::OpenFile, _) => matches!(app.screen, Screen::Experiments | Screen::Data) && !app.is_alone(),
+        _ if app.screen == Screen::Data => app.data.is_some(),
+        (Action::StartRace | Action::StopExperiment, _) if app.screen == Screen::Race => {
+            app.open_race()?;
+            app.open_entry()?.is_launched() == (binding.keys[0].1 == Action::StopExperiment)
+        }
+        (Action::Relaunch, _) if entry?.race.is_some() => false,
         (Action::Launch, _) if !entry?.has_work() => return (!entry?.runs().is_empty()).then_some("watch"),
         (Action::Launch, _) if !entry?.runs().is_empty() && !entry?.is_edited => return Some("resume"),
         (Action::StopExperiment, _) => entry?.is_active(),

@@ -70,7 +70,7 @@ pub(super) fn draw<'a>(canvas: &mut Canvas<'_>, area: Rect, app: &App, traces: &
         [trace.curve("LB", Role::Lower, |at| at.lower), trace.curve("UB", Role::Upper, |at| at.upper)]
     };
     let (height, curves) = (Scale::linear(least, most).rounded(), alike().flat_map(both).collect());
-    Plot { time, height, tick: text::scaled, curves, marks: &marks }.draw(canvas, left);
+    Plot { unit: " s", time, height, tick: text::scaled, curves, marks: &marks }.draw(canvas, left);
 
     let in_percent = |bounds: Bounds| bounds.gap().map(|gap| 100.0 * gap);
     let gaps = traces.iter().flat_map(|trace| trace.landmarks(time, false)).filter_map(in_percent);
@@ -83,7 +83,7 @@ pub(super) fn draw<'a>(canvas: &mut Canvas<'_>, area: Rect, app: &App, traces: &
         if gap > 0.0 && gap < 0.9e-4 && step == gap { format!("{gap:.0e}") } else { text::scaled(gap, step) }
     };
     let curves = traces.iter().map(|trace| trace.curve("", Role::Series(3), in_percent)).collect();
-    Plot { time, height: height.rounded(), tick, curves, marks: &marks }.draw(canvas, right);
+    Plot { unit: " s", time, height: height.rounded(), tick, curves, marks: &marks }.draw(canvas, right);
 }
 
 fn span(values: impl Iterator<Item = f64>) -> (f64, f64) {

@@ -67,7 +67,7 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App) {
 
 fn first_steps(folder: &str) -> String {
     format!(
-        "There is no TOML file in {folder} yet; `pmedian init` writes samples. The least that one holds:\n\n  [[instances]]\n  path = \"places.csv\"\n  p = [5, 10]"
+        "There is no TOML file in {folder} yet. Press o to open a data file; `pmedian init` writes samples. The least that an experiment holds:\n\n  [[instances]]\n  path = \"places.csv\"\n  p = [5, 10]"
     )
 }
 
@@ -79,6 +79,8 @@ fn state(entry: &Entry, attempt: Option<&Attempt>) -> Piece {
         _ if entry.is_active() => piece("running", Role::Accent),
         _ if matches!(entry.definition, Some(Err(_))) || entry.trouble.is_some() => piece("broken", Role::Bad),
         Some(Attempt::Refused(_)) => piece("refused", Role::Bad),
+        _ if entry.race.as_ref().is_some_and(|race| race.is_finished) => piece("tuned", Role::Good),
+        _ if entry.race.is_some() => piece("stopped", Role::Warning),
         _ if planned == 0 => faint("not run"),
         _ if entry.is_edited => piece("edited", Role::Warning),
         _ if done == planned => piece("finished", Role::Good),

@@ -174,7 +174,7 @@ fn islands_legend(islands: &IslandStates) -> Vec<Piece> {
 }
 
 /// From a spot to its dot, if it is in view. A cell is `cell_aspect` times as tall as it is wide.
-fn to_dots(
+pub(super) fn to_dots(
     map: &Map,
     projection: &Projection,
     size: [usize; 2],

@@ -5,13 +5,17 @@ mod canvas;
 mod chrome;
 mod comparison;
 mod convergence;
+mod curve;
+mod data;
 mod dots;
 mod experiments;
 mod headline;
 mod help;
 mod live;
 mod map;
+mod picker;
 mod plot;
+mod race;
 mod results;
 mod scale;
 mod table;
@@ -38,8 +42,10 @@ pub(super) fn draw(frame: &mut Buffer, app: &App) {
     chrome::draw_tabs(canvas, tabs, app);
     draw_screen(canvas, body, app);
     chrome::draw_footer(canvas, footer, app);
-    if let Some(Dialog::Help(cursor)) = &app.dialog {
-        help::draw(canvas, body, app.screen, cursor);
+    match &app.dialog {
+        Some(Dialog::Help(cursor)) => help::draw(canvas, body, app.screen, cursor),
+        Some(Dialog::Picker(picker)) => picker::draw(canvas, body, picker),
+        _ => {}
     }
     if app.appearance.ascii {
         ascii::flatten(frame);
@@ -49,6 +55,8 @@ pub(super) fn draw(frame: &mut Buffer, app: &App) {
 fn draw_screen(canvas: &mut Canvas<'_>, area: Rect, app: &App) {
     match (app.screen, app.session.current().zip(app.session.current_feed())) {
         (Screen::Experiments, _) => experiments::draw(canvas, area, app),
+        (Screen::Race, _) => race::draw(canvas, area, app),
+        (Screen::Data, _) => data::draw(canvas, area, app),
         (Screen::Live, Some((run, feed))) => live::draw(canvas, area, app, run, feed),
         (Screen::Map, Some((run, feed))) => map::draw(canvas, area, app, run, feed),
         (Screen::Tune, Some((run, feed))) => tune::draw(canvas, area, app, run, feed),

@@ -1,4 +1,4 @@
-//! Step curves against time. A curve is asked once for each column of dots, so that a million
+//! Curves against time, or against p. A curve is asked once for each column of dots, so that a million
 //! iterations draw as quickly as ten.
 
 use ratatui::layout::{Position, Rect};
@@ -27,6 +27,8 @@ pub(super) struct Mark {
 
 pub(super) struct Plot<'a> {
     pub(super) time: Scale,
+    /// What follows each number of the level axis.
+    pub(super) unit: &'static str,
     pub(super) height: Scale,
     /// Writes a value of the upright axis, given the step between two.
     pub(super) tick: fn(f64, f64) -> String,
@@ -87,7 +89,12 @@ impl Plot<'_> {
     fn draw_time_axis(&self, canvas: &mut Canvas<'_>, field: Rect) {
         let mut free_from = field.x.saturating_sub(2);
         for (seconds, step) in self.time.ticks((field.width / 7).max(2).into()) {
-            let label = if seconds == 0.0 { "0".to_owned() } else { format!("{} s", text::scaled(seconds, step)) };
+            // A p is a whole number.
+            if self.unit.is_empty() && (seconds - seconds.round()).abs() > 1e-6 {
+                continue;
+            }
+            let step = if self.unit.is_empty() { step.max(1.0) } else { step };
+            let label = if seconds == 0.0 { "0".to_owned() } else { text::scaled(seconds, step) + self.unit };
             let (width, column) = (label.width() as u16, self.column(field, seconds).unwrap_or(field.x));
             let x = column.saturating_sub(width.saturating_sub(2) / 2).min(field.right().saturating_sub(width));
             if x >= free_from {

@@ -1,4 +1,4 @@
-//! The Results screen: every run in a table, and the picked ones drawn over each other.
+//! The Results screen: every run in a table, with the picked ones drawn over each other, or else the curve over p.
 
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::Rect;
@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 use super::canvas::{Canvas, Piece, faint, piece, plain, stacked};
 use super::table::{self, Column};
 use super::theme::Role;
-use super::{comparison, convergence, words};
+use super::{comparison, convergence, curve, words};
 use crate::tui::state::{App, Datum, Heading, Session};
 use crate::tui::text;
 
@@ -14,7 +14,15 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App) {
     let (session, rows) = (&app.session, app.results.rows(&app.session));
     let selected = app.results.selected(&rows).map(|index| &session.runs[index]);
     let top = selected.filter(|run| session.place(run).is_some()).or(session.compared().last());
-    let Some(top) = top else { return draw_table(canvas, area, app, &rows) };
+    let Some(top) = top else {
+        let Some((run, family)) = selected.and_then(|run| Some((run, curve::Family::of(run, &session.runs)?))) else {
+            return draw_table(canvas, area, app, &rows);
+        };
+        let table = (session.runs.len() + 3).min(usize::from(area.height / 2 + 1).max(5)) as u16;
+        let [table, chart] = stacked(area, [Length(table), Fill(1)]);
+        draw_table(canvas, table, app, &rows);
+        return curve::draw(canvas, chart, &family, run);
+    };
 
     let legend = comparison::height(session).min(area.height / 3 + 1);
     let most = (area.height.saturating_sub(legend) / 2 + 1).max(5);

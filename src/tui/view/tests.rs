@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::theme::Theme;
-use crate::solver::{Command, Value};
+use crate::solver::{Command, Stage, Value};
 use crate::tui::appearance::Appearance;
 use crate::tui::state::{App, samples};
 
@@ -39,6 +39,12 @@ fn every_screen_and_dialog_draws_at_any_size() {
         states.push(workbench(true));
         states.last_mut().unwrap().type_in(keys);
     }
+    states.extend([40, 200, usize::MAX].map(App::sample_race));
+    states.push(App::sample_data());
+    for stage in Stage::NAMES {
+        states.push(workbench(true));
+        states.last_mut().unwrap().add_stage(stage);
+    }
     for method in ["f3", "popstar"] {
         states.push(workbench(true));
         states.last_mut().unwrap().add_sample(30, "method", method);
@@ -49,6 +55,28 @@ fn every_screen_and_dialog_draws_at_any_size() {
         for app in states.iter().chain([&on_catalog]) {
             assert_eq!(drawn(app, width, height).is_empty(), width == 0 || height == 0);
         }
+    }
+}
+
+#[test]
+fn each_stage_shows_its_own_gauges() {
+    let expected = [
+        ("start", "clients merged"),
+        ("covering", "2 to 4"),
+        ("islands", "up to 30 nodes"),
+        ("subgradient_tree", "Tree: subgradient steps"),
+        ("ascent_tree", "Tree: ascent"),
+        ("lp_tree", "Tree: LP"),
+    ];
+    for (stage, _) in expected {
+        let mut app = workbench(true);
+        app.add_stage(stage);
+        let screen = drawn(&app, 80, 24);
+        assert!(expected.iter().skip(1).all(|it| screen.contains(it.1) == (it.0 == stage)), "{stage}: {screen}");
+        app.type_in("v");
+        assert!(drawn(&app, 80, 24).contains("9 clients merged, 8 sites removed"));
+        app.type_in("3");
+        assert_eq!(drawn(&app, 80, 24).contains("▲ 1 that the proof waits for"), stage == "islands");
     }
 }
 
@@ -81,7 +109,7 @@ proptest! {
     /// The keys that write a file or start a solve are left out.
     #[test]
     fn any_keys_leave_a_screen_that_draws(
-        keys in "[-+=1-50tpshjklgGcyxvaduAT?/\\[\\] \n\x1b]{1,40}",
+        keys in "[-+=1-70tpshjklgGcyxvaduAT?/\\[\\] \n\x1b]{1,40}",
         has_coordinates: bool,
     ) {
         let mut app = workbench(has_coordinates);

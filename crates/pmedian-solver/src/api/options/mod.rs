@@ -37,6 +37,12 @@ impl OptionSpec {
         self.key.split_once('.').map(|(group, _)| group)
     }
 
+    /// Whether it only steers the search, so that `pmedian tune` may change it unasked. Limits, the method and whatever
+    /// weakens or records a proof do not.
+    pub fn is_tunable(&self) -> bool {
+        self.group().is_some() || self.key == "swap_search"
+    }
+
     /// Its value in `options`.
     pub fn value(&self, options: &Options) -> Value {
         (self.get)(options)
