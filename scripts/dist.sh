@@ -31,17 +31,7 @@ cp "$built" "$pmedian"
 "$pmedian" completions zsh > "$root/share/zsh/site-functions/_pmedian"
 "$pmedian" completions fish > "$root/share/fish/vendor_completions.d/pmedian.fish"
 cp -R README.md CHANGELOG.md CITATION.cff CONTRIBUTING.md LICENSE docs "$root/share/doc/pmedian/"
-
-# The licences of what is linked in, HiGHS's among them. LICENSE covers the workspace's own crates.
-host=$(rustc -vV | sed -n 's/^host: //p')
-cargo metadata --locked --format-version 1 --filter-platform "$host" | grep -o '"manifest_path":"[^"]*"' |
-    cut -d'"' -f4 | grep -vF -e "$(pwd -P)/Cargo.toml" -e "$(pwd -P)/crates/" | while read -r manifest; do
-        crate=$(dirname "$manifest")
-        find "$crate" -maxdepth 2 -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' \) | sort | while read -r file; do
-            printf '\n==== %s ====\n\n' "${file#"$(dirname "$crate")"/}"
-            cat "$file"
-        done
-    done > "$root/share/doc/pmedian/THIRD-PARTY-LICENCES"
+scripts/licences.sh > "$root/share/doc/pmedian/THIRD-PARTY-LICENCES"
 
 "$pmedian" init "$scratch/trial" > /dev/null
 (

@@ -47,7 +47,7 @@ pub mod solver {
 }
 
 #[doc(hidden)]
-pub use cli::{Allocator, main};
+pub use cli::{Allocator, main, main_interpreted};
 
 /// The channels that a [`solver::SolveHooks`] is made of.
 pub use crossbeam_channel;

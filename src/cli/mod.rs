@@ -23,11 +23,16 @@ mod watch;
 mod workbench;
 mod worker;
 
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::iter;
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::LazyLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::experiment::host;
 pub use allocator::Allocator;
 use exit::{Exit, Failure};
 
@@ -89,12 +94,25 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    execute(Cli::parse()).into()
+}
+
+/// Runs the command that `arguments` name inside an interpreter, and returns its exit code. Worker processes are started
+/// as `interpreter`, with `script` before their own arguments.
+pub fn main_interpreted(interpreter: PathBuf, script: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    host::Program { path: interpreter, arguments: script }.make_current();
+    let exit = execute(Cli::parse_from(iter::once("pmedian".into()).chain(arguments)));
+    // Only a Rust program's own `main` flushes this on returning.
+    let _ = io::stdout().flush();
+    exit as u8
+}
+
+fn execute(cli: Cli) -> Exit {
     signals::survive_file_size_limits();
-    let exit = dispatch(Cli::parse()).unwrap_or_else(|failure| {
+    dispatch(cli).unwrap_or_else(|failure| {
         console::note(format_args!("error: {:#}", failure.error));
         failure.exit
-    });
-    exit.into()
+    })
 }
 
 fn dispatch(cli: Cli) -> Result<Exit, Failure> {

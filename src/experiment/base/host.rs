@@ -1,9 +1,10 @@
 //! What the operating system says of this machine and its processes.
 
+use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 use std::{env, fs, io, thread};
 
 /// This machine's name.
@@ -53,9 +54,35 @@ pub(crate) fn birth_of(pid: u32) -> Option<u64> {
     fields.nth(18)?.parse().ok()
 }
 
-/// The path of this program, which on Linux still works after a rebuild has replaced the file.
-pub(crate) fn program() -> PathBuf {
-    env::current_exe().ok().filter(|path| path.exists()).unwrap_or_else(|| "/proc/self/exe".into())
+/// A way to start this program again.
+#[derive(Clone, Debug)]
+pub(crate) struct Program {
+    pub(crate) path: PathBuf,
+    /// The arguments that come before the command's own, such as an interpreter's script.
+    pub(crate) arguments: Vec<OsString>,
+}
+
+static INTERPRETED: OnceLock<Program> = OnceLock::new();
+
+impl Program {
+    /// This program. On Linux, its path still works after a rebuild has replaced the file.
+    pub(crate) fn current() -> Self {
+        INTERPRETED.get().cloned().unwrap_or_else(|| Self {
+            path: env::current_exe().ok().filter(|path| path.exists()).unwrap_or_else(|| "/proc/self/exe".into()),
+            arguments: Vec::new(),
+        })
+    }
+
+    /// Makes this the current program, in a process whose executable is an interpreter.
+    pub(crate) fn make_current(self) {
+        INTERPRETED.get_or_init(|| self);
+    }
+
+    pub(crate) fn command(&self) -> Command {
+        let mut command = Command::new(&self.path);
+        command.args(&self.arguments);
+        command
+    }
 }
 
 /// Makes `command` start in a session of its own, where no terminal's signals reach it.

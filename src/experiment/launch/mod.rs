@@ -137,8 +137,11 @@ impl Launch {
     pub(crate) fn detach(self, jobs: usize) -> Result<u32> {
         let (number, jobs) = (self.lock.launch.number().to_string(), jobs.to_string());
         let mut command = background(&self.output, &["launch", "--number", &number, "--jobs", &jobs])?;
-        let mut child =
-            command.arg(self.output.path()).stdin(Stdio::piped()).spawn().doing("start", &host::program())?;
+        let mut child = command
+            .arg(self.output.path())
+            .stdin(Stdio::piped())
+            .spawn()
+            .doing("start", &host::Program::current().path)?;
         // The child begins when its standard input closes, by when the lock is its own.
         let (pid, gate) = (child.id(), child.stdin.take());
         reap(child);
@@ -188,7 +191,7 @@ pub(crate) fn rerun(output: &OutputFolder, spec: &RunSpec, options: &Options) ->
     let folder = RunFolder::new(folder);
     folder.create(&spec.varied(&name, options, Settings::from(options).nearest_preset()))?;
     let mut command = background(output, &["rerun"])?;
-    reap(command.arg(folder.path()).stdin(Stdio::null()).spawn().doing("start", &host::program())?);
+    reap(command.arg(folder.path()).stdin(Stdio::null()).spawn().doing("start", &host::Program::current().path)?);
     Ok(folder)
 }
 
@@ -233,7 +236,7 @@ fn check_is_ours(name: &str, output: &OutputFolder, force: bool) -> Result<()> {
 fn background(output: &OutputFolder, arguments: &[&str]) -> Result<Command> {
     let path = output.file(OutputFolder::LOG);
     let log = || OpenOptions::new().append(true).create(true).open(&path).doing("write", &path);
-    let mut command = Command::new(host::program());
+    let mut command = host::Program::current().command();
     host::in_own_session(&mut command).arg("worker").args(arguments).arg("--").stdout(log()?).stderr(log()?);
     Ok(command)
 }

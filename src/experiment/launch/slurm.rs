@@ -64,13 +64,14 @@ pub(crate) fn submit(
     let name = format!("{}-{token:x}", files::slug(&experiment.name));
     let jobs = Jobs::create(launch.path(), name)?;
 
+    let program = host::Program::current();
     let sbatch = |flags: &[String], work: &[&str]| {
         let id = call("sbatch", |sbatch| {
             // The last of two flags counts, so the user's own may replace these.
             sbatch.current_dir(output.path()).args(["--requeue", "--open-mode=append"]);
             sbatch.arg("--output").arg(log_pattern(&script.with_file_name("slurm-")));
             sbatch.args(&resources.placement).args(flags).args(["--parsable", "--job-name", &jobs.name]);
-            sbatch.arg(&script).arg(host::program()).arg("worker").args(work);
+            sbatch.arg(&script).arg(&program.path).args(&program.arguments).arg("worker").args(work);
             sbatch.args(["--number", &launch.number().to_string()]).arg(output.path())
         });
         // On a federation of clusters, the id is followed by `;cluster`.

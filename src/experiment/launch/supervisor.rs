@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{self, ChildStdin, Command, ExitStatus, Stdio};
+use std::process::{self, ChildStdin, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
@@ -105,11 +105,11 @@ fn start(run: usize, folder: &RunFolder, spec: &RunSpec, threads: usize, endings
     let mut spec = spec.clone();
     spec.options.set("threads", Value::Integer(threads as i64));
     folder.create(&spec)?;
-    let program = host::program();
-    let mut command = Command::new(&program);
+    let program = host::Program::current();
+    let mut command = program.command();
     command.args(["worker", "solve", "--parent", &process::id().to_string(), "--"]).arg(folder.path());
     command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped());
-    let mut child = command.spawn().doing("start", &program)?;
+    let mut child = command.spawn().doing("start", &program.path)?;
     let leash = child.stdin.take();
     let wait = move || {
         let mut stderr = Vec::new();
