@@ -168,7 +168,14 @@ pub(crate) fn detach(experiment: &Experiment, output: &OutputFolder, force: bool
 pub(crate) fn detach_tuning(path: &Path, output: &OutputFolder, budget_s: f64) -> Result<()> {
     files::create_folder(output.path())?;
     let mut command = background(output, &["tune", "--budget", &budget_s.to_string()])?;
-    reap(command.arg(path).arg(output.path()).stdin(Stdio::null()).spawn().doing("start", &host::program())?);
+    reap(
+        command
+            .arg(path)
+            .arg(output.path())
+            .stdin(Stdio::null())
+            .spawn()
+            .doing("start", &host::Program::current().path)?,
+    );
     Ok(())
 }
 
