@@ -24,8 +24,8 @@ pub mod instance {
     /// ```
     pub mod formats {
         pub use pmedian_instance::formats::{
-            ColumnKey, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputError, InputSpec, Loaded, Name,
-            Note, Repeats, Role, fingerprint, read,
+            ColumnKey, CutOff, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputError, InputSpec,
+            Loaded, Name, Note, Repeats, Role, Scale, fingerprint, read,
         };
     }
 

@@ -5,6 +5,7 @@
 mod activity;
 mod assignment;
 mod costs;
+mod drawing;
 mod error;
 pub mod formats;
 pub mod generate;

@@ -16,9 +16,9 @@ pub struct LostClient {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LostReason {
-    /// Its coordinates are missing.
+    /// Its coordinates, or some of its features, are missing.
     NoCoordinates,
-    /// It has no allowed pair with any site.
+    /// It has no allowed pair with any site, is cut off from the main part of a network, or is far from any road.
     Unreachable,
 }
 

@@ -1,8 +1,10 @@
 //! The problem's data, checked as it is built.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::costs::{Costs, Geometry, Graph, Matrix, Network, Pair, Vectors, table_of_pairs};
+use super::drawing::Drawing;
 use super::ids::Labels;
 use super::{
     ClientId, Edge, InstanceError, LostClient, Metric, Point, Question, Rounding, SiteId, VectorMetric, graph,
@@ -29,6 +31,7 @@ pub struct Instance {
     site_labels: Labels,
     lost_clients: Vec<LostClient>,
     pub(super) question: Question,
+    pub(super) drawing: Option<Arc<Drawing>>,
 }
 
 impl Instance {
@@ -192,6 +195,7 @@ impl Instance {
             site_labels: Labels::default(),
             lost_clients: Vec::new(),
             question: Question::default(),
+            drawing: None,
         }
     }
 

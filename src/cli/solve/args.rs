@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValuesParser;
 
 use crate::experiment::Counts;
-use crate::instance::Objective;
 use crate::instance::formats::{
-    ColumnKey, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputSpec, Name, Repeats,
+    ColumnKey, CutOff, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputSpec, Name, Repeats, Scale,
 };
+use crate::instance::{Objective, VectorMetric};
 use crate::solver::{Method, Options, Preset, Value};
 use crate::tui::Appearance;
 
@@ -20,6 +20,8 @@ Examples:
   pmedian solve times.csv --weights demand.csv -p 6 --assignments who-goes-where.csv
   pmedian solve routes.csv --column client=tract --column site=store -p 4
   pmedian solve customers.gpkg --sites depots.shp --start today.txt     the saving over today's sites
+  pmedian solve homes.csv --sites schools.csv --network streets.gpkg -p 3     along roads
+  pmedian solve samples.csv --format vectors --metric manhattan -p 8          k-medoids
   pmedian solve towns.csv --opening-cost 50000              how many sites pay for themselves
   pmedian solve towns.csv --objective count --radius 30     the fewest that have all within 30
   pmedian solve big.tsp -p 500 --start monday --output tuesday     go on from an earlier run
@@ -28,8 +30,8 @@ Examples:
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(in crate::cli) struct Args {
-    /// Points, a cost matrix or a table of pairs (CSV, Excel, JSON, Parquet, NumPy), a GIS
-    /// layer (GeoJSON, GeoPackage, shapefile), a router's reply, or an OR-Library, TSPLIB, UflLib or PopStar
+    /// Points, a cost matrix, or a table of pairs, edges or vectors (CSV, Excel, JSON, Parquet, NumPy), a GIS
+    /// layer (GeoJSON, GeoPackage, shapefile), a router's reply, or an OR-Library, TSPLIB, UflLib, TNTP or PopStar
     /// file; compressed or not; - for standard input
     pub(super) file: PathBuf,
     /// How many sites to open: 10, a list 5,10,20, a range 5..20, or with a step 10..100:10
@@ -62,8 +64,8 @@ pub(in crate::cli) struct InputArgs {
     /// The clients' weights, joined by id
     #[arg(long, value_name = "FILE")]
     weights: Option<PathBuf>,
-    /// Give a column a role: id, x, y, lat, lon, weight, client, site, cost, open, opening_cost or geometry;
-    /// sites_id, weights_id and so on for the side files. NAME may be a position from 1, or none
+    /// Give a column a role: id, x, y, lat, lon, weight, client, site, cost, open, opening_cost, geometry,
+    /// from, to or oneway; sites_id, nodes_id and so on for the side files. NAME may be a position from 1, or none
     #[arg(long, value_name = "ROLE=NAME", value_parser = column)]
     column: Vec<(ColumnKey, Name)>,
     /// Sites that are open already; they count toward p
@@ -93,10 +95,10 @@ pub(in crate::cli) struct InputArgs {
     /// The rows of a matrix are the clients, whatever its labels suggest
     #[arg(long)]
     clients_in_rows: bool,
-    /// A cost that is given in one direction only holds in both
+    /// A cost that is given in one direction only holds in both; every road is two-way
     #[arg(long)]
     symmetric: bool,
-    /// Each cost holds only in the direction in which it is given
+    /// Each cost holds only in the direction in which it is given; every road is one-way
     #[arg(long)]
     directed: bool,
     /// What a place costs from itself, where the file does not say
@@ -114,13 +116,13 @@ pub(in crate::cli) struct InputArgs {
     /// Leave out a row of a matrix, by label or else by line number
     #[arg(long, value_name = "LABEL")]
     ignore_row: Vec<String>,
-    /// Keep a row or a column as a place, whatever its label or its numbers suggest
+    /// Keep a row or a column as a place or a feature, whatever its label or its numbers suggest
     #[arg(long, value_name = "LABEL")]
     keep: Vec<String>,
     /// What several rows of weights for one id mean
     #[arg(long, value_name = "RULE", ignore_case = true, overrides_with = "repeats")]
     repeats: Option<Repeats>,
-    /// Leave out the clients that have no coordinates, or that no site can serve
+    /// Leave out the clients that lack coordinates or features, are cut off from the roads, or that no site can serve
     #[arg(long)]
     drop_lost: bool,
     /// The coordinate system of files that name none: an EPSG code, degrees or planar
@@ -129,8 +131,38 @@ pub(in crate::cli) struct InputArgs {
     /// What to do with a workbook's hidden rows
     #[arg(long, value_name = "RULE", ignore_case = true)]
     hidden_rows: Option<HiddenRows>,
+    #[command(flatten, next_help_heading = "Roads and vectors")]
+    source: SourceArgs,
     #[command(flatten, next_help_heading = "Question")]
     question: QuestionArgs,
+}
+
+#[derive(Debug, clap::Args)]
+struct SourceArgs {
+    /// The roads along which the points travel: lines in a GIS format, or a table of edges with --nodes
+    #[arg(long, value_name = "FILE")]
+    network: Option<PathBuf>,
+    /// The ids and the coordinates of the nodes of a table of edges
+    #[arg(long, value_name = "FILE")]
+    nodes: Option<PathBuf>,
+    /// The sheet or the layer of the --network file
+    #[arg(long, value_name = "NAME", requires = "network")]
+    network_sheet: Option<String>,
+    /// The sheet or the layer of the --nodes file
+    #[arg(long, value_name = "NAME", requires = "nodes")]
+    nodes_sheet: Option<String>,
+    /// What to do with the clients and sites that are cut off from the network's main part
+    #[arg(long, value_name = "RULE", ignore_case = true)]
+    cut_off: Option<CutOff>,
+    /// How far a point may be from its nearest road, in the coordinates' units or km
+    #[arg(long, value_name = "D", value_parser = non_negative, allow_negative_numbers = true)]
+    max_snap: Option<f64>,
+    /// The distance between vectors, or between planar points [default: euclidean]
+    #[arg(long, ignore_case = true)]
+    metric: Option<VectorMetric>,
+    /// Whether to bring the features of vectors to one scale [default: none]
+    #[arg(long, value_name = "RULE", ignore_case = true)]
+    scale: Option<Scale>,
 }
 
 #[derive(Debug, clap::Args)]
@@ -195,6 +227,14 @@ impl InputArgs {
         spec.drop_lost = self.drop_lost;
         spec.crs = self.crs.map(Name);
         spec.hidden_rows = self.hidden_rows;
+        spec.network = self.source.network;
+        spec.nodes = self.source.nodes;
+        spec.network_sheet = self.source.network_sheet.map(Name);
+        spec.nodes_sheet = self.source.nodes_sheet.map(Name);
+        spec.cut_off = self.source.cut_off;
+        spec.max_snap = self.source.max_snap;
+        spec.metric = self.source.metric;
+        spec.scale = self.source.scale;
         spec.objective = self.question.objective;
         spec.radius = self.question.radius;
         spec.opening_cost = self.question.opening_cost;

@@ -63,8 +63,7 @@ impl Reading<'_> {
     /// A recorded run keeps what comes from standard input, so that it can be verified. This makes
     /// the file for that, and points `input` to it.
     fn redirect_standard_input(&self, input: &mut InputSpec) -> anyhow::Result<Option<(PathBuf, File)>> {
-        let mut paths = [&mut input.path, &mut input.sites, &mut input.weights].into_iter().flatten();
-        let piped = paths.find(|path| *path == Path::new(STDIN));
+        let piped = input.files_mut().find(|path| *path == Path::new(STDIN));
         let (Some(path), Some(folder), false) = (piped, &self.output.folder, self.output.dry_run) else {
             return Ok(None);
         };

@@ -19,7 +19,7 @@ type Pixel = (i32, i32);
 
 /// The map of `result`, if the instance has coordinates.
 pub(super) fn svg(instance: &Instance, result: &RunResult) -> Option<String> {
-    let geometry = instance.geometry()?;
+    let geometry = instance.places()?;
     let names: HashSet<&str> = result.open_sites.iter().map(String::as_str).collect();
     let open: Vec<SiteId> =
         SiteId::all(instance.site_count()).filter(|&site| names.contains(&*instance.site_label(site))).collect();
@@ -39,6 +39,14 @@ pub(super) fn svg(instance: &Instance, result: &RunResult) -> Option<String> {
     let sites: Vec<Pixel> =
         sites.iter().map(|&site| view.pixel(site)).filter(|&(x, y)| seen.insert((x / 2, y / 2))).collect();
 
+    // A road is drawn if both its ends are on the map. Those that would hide each other are drawn once.
+    let is_shown =
+        |&(x, y): &Pixel| (0..WIDTH as i32).contains(&x) && (TITLE_HEIGHT as i32..view.bottom as i32).contains(&y);
+    let mut seen = HashSet::new();
+    let roads = instance.roads().iter().map(|ends| ends.map(|end| view.pixel(end)));
+    let roads: Vec<[Pixel; 2]> =
+        roads.filter(|it| it.iter().all(is_shown) && seen.insert(it.map(|(x, y)| (x / 4, y / 4)))).collect();
+
     let cost = result.objective.map(numbers::cost).unwrap_or_default();
     let highlights = Highlights::of(instance, &open);
     let answer = highlights.as_ref().map_or(format!("cost {cost}"), |highlights| highlights.answer.clone());
@@ -51,6 +59,9 @@ pub(super) fn svg(instance: &Instance, result: &RunResult) -> Option<String> {
     let mark_size = if marked.len() == 1 { 14 } else { client_size + 2 };
     let legend_y = (view.bottom + LEGEND_HEIGHT / 2) as i32;
     Some(figure::page(&title, view.bottom + LEGEND_HEIGHT, |area| {
+        roads
+            .iter()
+            .try_for_each(|&ends| area.draw(&PathElement::new(ends, RGBColor(200, 195, 185).stroke_width(2))))?;
         let link = RGBColor(185, 205, 220).stroke_width(if client_size > 2 { 2 } else { 1 });
         // A pair on opposite edges of the map is joined round the back of the globe.
         let is_direct = |a: Pixel, b: Pixel| f64::from((a.0 - b.0).abs()) < view.half_turn;

@@ -83,7 +83,8 @@ pub(in crate::tui) struct Served {
 
 impl MapData {
     pub(in crate::tui) fn new(instance: Arc<Instance>) -> Self {
-        Self { projection: instance.geometry().map(Projection::new), instance, latest: RefCell::default() }
+        let projection = instance.places().map(|places| Projection::new(places, instance.roads()));
+        Self { projection, instance, latest: RefCell::default() }
     }
 
     /// What the incumbent achieves. It is computed again only when the incumbent has changed.

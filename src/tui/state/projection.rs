@@ -10,13 +10,15 @@ pub(in crate::tui) struct Projection {
     pub(in crate::tui) sites: Vec<Spot>,
     /// Empty if the clients are the sites.
     pub(in crate::tui) clients: Vec<Spot>,
+    /// The straight pieces of the roads, each by its ends.
+    pub(in crate::tui) roads: Vec<[Spot; 2]>,
     /// Width and height; the greater is 1, unless all points coincide.
     pub(in crate::tui) extent: Spot,
 }
 
 impl Projection {
     /// On the globe, a degree of longitude is drawn as long as it is at the middle latitude.
-    pub(in crate::tui) fn new(geometry: &Geometry) -> Self {
+    pub(in crate::tui) fn new(geometry: &Geometry, roads: &[[Point; 2]]) -> Self {
         let clients = if geometry.clients() == geometry.sites() { &[] } else { geometry.clients() };
         let all = || geometry.sites().iter().chain(clients);
         let is_globe = geometry.metric().is_spherical();
@@ -35,6 +37,7 @@ impl Projection {
         Self {
             sites: geometry.sites().iter().map(spot).collect(),
             clients: clients.iter().map(spot).collect(),
+            roads: roads.iter().map(|ends| ends.each_ref().map(spot)).collect(),
             extent: [(east - west) / side, (north - south) / side],
         }
     }
@@ -52,7 +55,7 @@ mod tests {
     fn extent(corners: [(f64, f64); 2], metric: fn(Rounding) -> Metric) -> Spot {
         let points = corners.map(|(x, y)| Point { x, y }).to_vec();
         let instance = Instance::from_points(points, None, metric(Rounding::Exact)).unwrap();
-        Projection::new(instance.geometry().unwrap()).extent.map(|side| (side * 1e6).round() / 1e6)
+        Projection::new(instance.geometry().unwrap(), &[]).extent.map(|side| (side * 1e6).round() / 1e6)
     }
 
     #[test]

@@ -35,6 +35,27 @@ impl Dots {
         }
     }
 
+    /// Sets the dots along the part of a straight line that is in view. Its ends are positions in dots.
+    pub(super) fn line(&mut self, [from, to]: [[f64; 2]; 2], role: Role) {
+        // The line is in view from the share `first` of its length to the share `last`.
+        let (mut first, mut last) = (0f64, 1f64);
+        for (axis, size) in [self.width() as f64, self.height() as f64].into_iter().enumerate() {
+            if from[axis].max(to[axis]) < 0.0 || from[axis].min(to[axis]) >= size {
+                return;
+            }
+            if from[axis] != to[axis] {
+                let [a, b] = [0.0, size].map(|edge| (edge - from[axis]) / (to[axis] - from[axis]));
+                (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
+            }
+        }
+        let steps = ((last - first) * (to[0] - from[0]).abs().max((to[1] - from[1]).abs())).ceil().max(1.0);
+        for step in (0..=steps as usize).take_while(|_| first <= last) {
+            let share = first + (last - first) * step as f64 / steps;
+            let [x, y] = [0, 1].map(|axis| (from[axis] + share * (to[axis] - from[axis])) as usize);
+            self.set(x, y, role);
+        }
+    }
+
     /// Draws the cells that hold a dot, and leaves the others as they are.
     pub(super) fn draw(self, canvas: &mut Canvas<'_>) {
         for (at, (bits, role)) in self.area.positions().zip(self.cells).filter(|(_, cell)| cell.0 != 0) {

@@ -66,6 +66,7 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, fe
     let has_clients = data.projection.as_ref().is_some_and(|projection| !projection.clients.is_empty());
     let mut legend = legend(&app.map, sites, data.instance.site_count(), has_glyphs, app.session.insight(run));
     legend.extend(has_clients.then(|| plain("  ⠶ clients")));
+    legend.extend((!data.instance.roads().is_empty()).then(|| faint("  ⠒ roads")));
     let line = padded(row(inside, field.height.into()));
     if width(&legend) > line.width.into() {
         legend.iter_mut().for_each(|(text, _)| *text = text.replace("fixed to ", "at ").replace("fractional", "frac."));
@@ -121,7 +122,10 @@ fn draw_points(
     islands: Option<&IslandStates>,
 ) -> bool {
     let mut dots = Dots::new(area);
-    let place = to_dots(&app.map, projection, [dots.width(), dots.height()], app.cell_aspect);
+    let size = [dots.width(), dots.height()];
+    let position = to_position(&app.map, projection, size, app.cell_aspect);
+    projection.roads.iter().for_each(|road| dots.line(road.map(&position), Role::Faint));
+    let place = to_dots(&app.map, projection, size, app.cell_aspect);
     let mut kinds: [Vec<(usize, usize)>; SiteKind::ALL.len()] = Default::default();
     for (site, kind) in shown(&app.map, sites, projection.sites.len()) {
         kinds[kind as usize].extend(place(projection.sites[site.index()]));
@@ -180,15 +184,27 @@ pub(super) fn to_dots(
     size: [usize; 2],
     cell_aspect: f64,
 ) -> impl Fn(Spot) -> Option<(usize, usize)> + use<> {
+    let (position, [width, height]) = (to_position(map, projection, size, cell_aspect), size.map(|side| side as f64));
+    move |spot| {
+        let [x, y] = position(spot);
+        ((0.0..width).contains(&x) && (0.0..height).contains(&y)).then_some((x as usize, y as usize))
+    }
+}
+
+/// From a spot to its position in dots from the top left corner, which may be out of view.
+fn to_position(
+    map: &Map,
+    projection: &Projection,
+    size: [usize; 2],
+    cell_aspect: f64,
+) -> impl Fn(Spot) -> [f64; 2] + use<> {
     let [width, height] = size.map(|side| side as f64);
     let dot_height = cell_aspect / 2.0;
     let fit = ((width - 1.0) / projection.extent[0].max(1e-9))
         .min((height - 1.0) * dot_height / projection.extent[1].max(1e-9));
     let (scale, middle) = (fit * map.magnification(), map.middle);
     move |[east, north]| {
-        let (x, y) =
-            (width / 2.0 + (east - middle[0]) * scale, height / 2.0 - (north - middle[1]) * scale / dot_height);
-        ((0.0..width).contains(&x) && (0.0..height).contains(&y)).then_some((x as usize, y as usize))
+        [width / 2.0 + (east - middle[0]) * scale, height / 2.0 - (north - middle[1]) * scale / dot_height]
     }
 }
 
@@ -223,7 +239,7 @@ mod tests {
 
     #[test]
     fn a_square_is_as_wide_as_it_is_tall_on_the_glass() {
-        let projection = Projection { sites: Vec::new(), clients: Vec::new(), extent: [1.0, 1.0] };
+        let projection = Projection { sites: Vec::new(), clients: Vec::new(), roads: Vec::new(), extent: [1.0, 1.0] };
         for cell_aspect in [2.0, 2.5] {
             let place = to_dots(&Map::default(), &projection, [400, 101], cell_aspect);
             let ((left, bottom), (right, top)) = (place([-0.5, -0.5]).unwrap(), place([0.5, 0.5]).unwrap());

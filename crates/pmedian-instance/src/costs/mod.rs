@@ -17,7 +17,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 pub(crate) use matrix::Matrix;
-pub(crate) use network::{Graph, Network};
+pub(crate) use network::{Components, Graph, Network};
 pub(crate) use pairs::{Pair, table_of_pairs};
 pub use points::Geometry;
 pub use vectors::VectorMetric;

@@ -21,6 +21,11 @@ pub(super) enum Content {
 }
 
 impl Content {
+    /// The content of a file that must be a table.
+    pub fn into_table(self) -> Result<Grid> {
+        self.into_grid().map_err(|_| InputError::new("this is no table"))
+    }
+
     /// The content as a table, unless it is a whole instance.
     pub fn into_grid(self) -> std::result::Result<Grid, Box<Draft>> {
         match self {
@@ -52,6 +57,8 @@ impl Input<'_> {
             Part::Main => ("sheet", self.spec.sheet.as_ref()),
             Part::Sites => ("sites-sheet", self.spec.sites_sheet.as_ref()),
             Part::Weights => ("weights-sheet", self.spec.weights_sheet.as_ref()),
+            Part::Network => ("network-sheet", self.spec.network_sheet.as_ref()),
+            Part::Nodes => ("nodes-sheet", self.spec.nodes_sheet.as_ref()),
         }
     }
 

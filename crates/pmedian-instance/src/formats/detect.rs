@@ -7,7 +7,7 @@ use super::message::{InputError, Notes, Result};
 use super::number::is_number;
 use super::spec::Part;
 use super::table::{Grid, Origin};
-use super::{Format, archive, json, npy, popstar, text, tsplib, ufllib, workbook};
+use super::{Format, archive, json, npy, popstar, text, tntp, tsplib, ufllib, workbook};
 
 const SAMPLE_LINES: usize = 100;
 
@@ -70,7 +70,7 @@ pub(super) fn parse(mut bytes: Vec<u8>, mut input: Input, notes: &mut Notes) -> 
     let format = match input.part {
         Part::Main => input.spec.format,
         Part::Sites => None,
-        Part::Weights => Some(Format::Csv),
+        Part::Weights | Part::Network | Part::Nodes => Some(Format::Csv),
     };
     let mut is_sheet_used = false;
     if let Some(unpacked) = archive::data_file(&bytes, &input)? {
@@ -114,6 +114,9 @@ fn decode(bytes: Vec<u8>, input: &Input, notes: &mut Notes) -> Result<String> {
 
 fn parse_text(text: String, format: Option<Format>, input: &Input, notes: &mut Notes) -> Result<Content> {
     let decimal = input.spec.decimal;
+    if tntp::is_tntp(&text) {
+        return tntp::read(&text).map(Content::Table);
+    }
     let draft = match format.unwrap_or_else(|| detect(&text)) {
         Format::Geojson | Format::Json => return json::read(&text, input, notes),
         Format::Orlib => read_orlib(&text, decimal),

@@ -3,8 +3,10 @@
 use super::geography::{Crs, Space, System, from_minutes};
 use super::ids::IdIndex;
 use super::message::{Result, counted};
+use super::roads::NodeParts;
 use super::{Distance, InputSpec, Loaded};
-use crate::{Instance, LostClient, Metric, Point, Rounding};
+use crate::drawing::Drawing;
+use crate::{Geometry, Instance, LostClient, Metric, Point, Rounding};
 
 /// Points that take no part in the costs.
 #[derive(Clone, Debug)]
@@ -25,29 +27,14 @@ pub struct Map {
 }
 
 impl Loaded {
-    /// The instance's own coordinates, or those that both its side files give.
+    /// Where the clients and the sites are, if that is known.
     #[doc(hidden)]
     pub fn map(&self) -> Option<Map> {
-        if let Some(geometry) = self.instance.geometry() {
-            let metric = geometry.metric();
-            let in_degrees = |&point: &Point| if metric == Metric::TsplibGeo { from_minutes(point) } else { point };
-            let [clients, sites] =
-                [geometry.clients(), geometry.sites()].map(|points| points.iter().map(in_degrees).collect());
-            return Some(Map {
-                clients,
-                sites,
-                is_spherical: metric.is_spherical(),
-                crs: self.crs.as_ref().and_then(Crs::for_gis),
-            });
-        }
-        let [Some(clients), Some(sites)] = self.located.clone() else { return None };
-        let is_whole = clients.points.iter().chain(&sites.points).all(|point| !point.x.is_nan());
-        (is_whole && clients.system.agrees_with(&sites.system)).then(|| Map {
-            clients: clients.points,
-            sites: sites.points,
-            is_spherical: clients.system.space.is_spherical(),
-            crs: clients.system.crs.or(sites.system.crs).as_ref().and_then(Crs::for_gis),
-        })
+        let places = self.instance.places()?;
+        let metric = places.metric();
+        let in_degrees = |&point: &Point| if metric == Metric::TsplibGeo { from_minutes(point) } else { point };
+        let [clients, sites] = [places.clients(), places.sites()].map(|it| it.iter().map(in_degrees).collect());
+        Some(Map { clients, sites, is_spherical: metric.is_spherical(), crs: self.crs.as_ref().and_then(Crs::for_gis) })
     }
 }
 
@@ -81,6 +68,12 @@ pub(super) struct Draft {
     pub is_cost_table: bool,
     /// Whether a workbook shows some ids with leading zeros that it does not store.
     pub has_padded_ids: bool,
+    /// How the costs of a [`Body::Given`] are computed, for the summary, unless a file gives them.
+    pub computed: Option<String>,
+    /// Set if the clients and the sites are the nodes of a network.
+    pub node_parts: Option<NodeParts>,
+    /// The roads that a map draws.
+    pub roads: Vec<[Point; 2]>,
 }
 
 impl Draft {
@@ -107,7 +100,45 @@ impl Draft {
             lost: Vec::new(),
             is_cost_table: false,
             has_padded_ids: false,
+            computed: None,
+            node_parts: None,
+            roads: Vec::new(),
         }
+    }
+
+    /// Replaces the straight lines between the points by the costs of `instance`. The points are kept for maps.
+    pub fn give_costs(&mut self, instance: Instance) {
+        if let Body::Points { clients, sites, space } =
+            std::mem::replace(&mut self.body, Body::Given(Box::new(instance)))
+        {
+            if sites.is_none() {
+                self.site_ids.clone_from(&self.client_ids);
+            }
+            let located = |points| Some(Located { points, system: System { space, crs: self.crs.clone() } });
+            self.located = [located(clients.clone()), located(sites.unwrap_or(clients))];
+        }
+    }
+
+    /// Records where a side file puts the clients (`end` 0) or the sites (1), unless they are nodes with coordinates.
+    pub fn locate(&mut self, end: usize, located: Option<Located>) {
+        if located.is_some() && self.roads.is_empty() {
+            self.located[end] = located;
+        }
+    }
+
+    /// What a map shows, if the costs are given and both the clients and the sites have been located.
+    pub fn take_drawing(&mut self) -> Option<Drawing> {
+        let (Body::Given(_), [Some(clients), Some(sites)]) = (&self.body, std::mem::take(&mut self.located)) else {
+            return None;
+        };
+        let is_whole = clients.points.iter().chain(&sites.points).all(|point| !point.x.is_nan());
+        let metric =
+            clients.system.space.metric(None).ok().filter(|_| is_whole && clients.system.agrees_with(&sites.system))?;
+        self.crs = clients.system.crs.or(sites.system.crs);
+        Some(Drawing {
+            places: Geometry::new(clients.points, Some(sites.points), metric),
+            roads: std::mem::take(&mut self.roads),
+        })
     }
 
     /// The numbers of clients and of sites.
@@ -140,7 +171,7 @@ impl Draft {
         let costs = match &self.body {
             Body::Points { space, .. } => describe_metric(space.metric(spec.distance)?),
             Body::Given(instance) if instance.distance_name() == "shortest-path" => "shortest paths".to_owned(),
-            Body::Given(_) => "costs as given".to_owned(),
+            Body::Given(_) => self.computed.clone().unwrap_or_else(|| "costs as given".to_owned()),
         };
         let limit = spec.max_distance.map(|limit| format!(", at most {limit}")).unwrap_or_default();
         let weights =
@@ -196,13 +227,16 @@ fn describe_metric(metric: Metric) -> String {
         Metric::EquatorialMetres(rounding) => ("great-circle metres", rounding),
         Metric::TsplibAtt | Metric::TsplibGeo => return "distance as TSPLIB defines it".to_owned(),
     };
-    let rule = match rounding {
+    format!("{distance}, {}", describe_rounding(rounding))
+}
+
+pub(super) fn describe_rounding(rounding: Rounding) -> &'static str {
+    match rounding {
         Rounding::Floor => "rounded down (floor)",
         Rounding::Round => "rounded to the nearest (round)",
         Rounding::Ceil => "rounded up (ceil)",
         Rounding::Exact => "exact",
-    };
-    format!("{distance}, {rule}")
+    }
 }
 
 /// Opening costs as a file lists them. They go by id, so they stay right when sites are reordered or left out.

@@ -1,9 +1,11 @@
 //! Records with named fields and perhaps a geometry each, collected into a table.
 
+use super::Format;
 use super::content::Input;
 use super::geography::{Shape, Space, Stated, System};
 use super::limits::{check_cells, most_unpacked, unpacks_too_far};
 use super::message::{InputError, Notes, Result};
+use super::roads::Lines;
 use super::spec::Part;
 use super::table::{Grid, Origin};
 
@@ -69,14 +71,23 @@ impl Layer {
         Ok(grid)
     }
 
-    /// The features, each beginning with its coordinates. A layer of lines can only be pairs or weights, and is read
-    /// without its geometries.
+    /// The features, each beginning with its coordinates. A layer of lines is roads, pairs or weights, and its table
+    /// has no coordinates.
     pub fn into_features(self, names: &[String], stated: Stated, input: &Input, notes: &mut Notes) -> Result<Grid> {
         if self.shapes.is_empty() {
             return Err(InputError::new("there are no features"));
         }
+        if input.part == Part::Network || input.part == Part::Main && input.spec.format == Some(Format::Edges) {
+            // The number of each feature keeps its row from being empty, which would make it no row.
+            let mut grid = Grid::new(Origin::Records(self.format));
+            check_cells(self.len(), names.len())?;
+            grid.push_row(std::iter::once("row").chain(names.iter().map(String::as_str)));
+            self.write(&mut grid, names.len(), |text, record| *text += &format!("{},", record + 1));
+            let has_lines = self.shapes.iter().any(|shape| matches!(shape, Shape::Lines(_)));
+            return Ok(Grid { lines: has_lines.then_some(Lines { shapes: self.shapes, stated }), ..grid });
+        }
         let has_places = self.shapes.iter().any(|shape| matches!(shape, Shape::Point(_) | Shape::Area(..)));
-        let other = self.shapes.iter().position(|&shape| shape == Shape::Other);
+        let other = self.shapes.iter().position(|shape| matches!(shape, Shape::Lines(_) | Shape::Other));
         if !has_places || other.is_some() {
             let records = self.to_records(names)?;
             return match other {

@@ -19,13 +19,13 @@ impl InputSpec {
     /// their sub-folders. `NAME` also finds `NAME.gz`, and a side file may lie beside the main one.
     pub fn resolve(&self, base: &Path) -> Result<Self> {
         let libraries = libraries(base);
-        let find = |path: &Option<PathBuf>, near: &[&Path]| {
-            path.as_deref().map(|path| locate(path, near, &libraries)).transpose()
-        };
-        let path = find(&self.path, &[base])?;
+        let path = self.path.as_deref().map(|path| locate(path, &[base], &libraries)).transpose()?;
         let near = [base, path.as_deref().and_then(Path::parent).unwrap_or(base)];
-        let (sites, weights) = (find(&self.sites, &near)?, find(&self.weights, &near)?);
-        Ok(Self { path, sites, weights, ..self.clone() })
+        let mut resolved = Self { path: None, ..self.clone() };
+        for file in resolved.files_mut() {
+            *file = locate(file, &near, &libraries)?;
+        }
+        Ok(Self { path, ..resolved })
     }
 }
 

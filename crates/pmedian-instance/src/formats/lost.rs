@@ -5,13 +5,17 @@ use super::draft::{Body, Draft};
 use super::message::{InputError, Notes, Result, counted, some_of};
 use crate::{Instance, LostClient, LostReason, Objective, Point, SiteId};
 
-/// Moves the clients without coordinates, and those that no site can serve, to the draft's list of lost clients.
-pub(super) fn leave_out(draft: &mut Draft, spec: &InputSpec, notes: &mut Notes) -> Result<()> {
-    leave_out_sites(draft, notes)?;
-    if let Body::Points { clients, .. } = &draft.body {
-        let is_lost: Vec<_> = clients.iter().map(|point| point.x.is_nan()).collect();
-        remove(draft, &is_lost, LostReason::NoCoordinates)?;
-    }
+/// Moves the clients without coordinates to the draft's list of lost clients, and removes the sites without.
+pub(super) fn leave_out_unplaced(draft: &mut Draft, notes: &mut Notes) -> Result<()> {
+    let Body::Points { clients, sites, .. } = &draft.body else { return Ok(()) };
+    let [clients, sites] = [clients, sites.as_deref().unwrap_or_default()]
+        .map(|points| Vec::from_iter(points.iter().map(|point| point.x.is_nan())));
+    remove_sites(draft, &sites, "have no coordinates", notes)?;
+    remove(draft, &clients, LostReason::NoCoordinates)
+}
+
+/// Moves the clients that no site can serve to that list, and names all that are on it.
+pub(super) fn leave_out_unreachable(draft: &mut Draft, spec: &InputSpec, notes: &mut Notes) -> Result<()> {
     let is_lost = unreachable(draft, spec)?;
     remove(draft, &is_lost, LostReason::Unreachable)?;
     if !draft.lost.is_empty() {
@@ -20,18 +24,31 @@ pub(super) fn leave_out(draft: &mut Draft, spec: &InputSpec, notes: &mut Notes) 
     Ok(())
 }
 
-/// Removes the separate sites that have no coordinates.
-fn leave_out_sites(draft: &mut Draft, notes: &mut Notes) -> Result<()> {
-    let Body::Points { sites: Some(sites), .. } = &mut draft.body else { return Ok(()) };
-    let (lost, kept): (Vec<_>, Vec<_>) = (0..sites.len()).partition(|&site| sites[site].x.is_nan());
-    if kept.is_empty() {
-        return Err(InputError::new("no site has coordinates"));
+/// Removes the marked clients and sites, which are not joined to the main part of a network.
+pub(super) fn remove_unreachable(draft: &mut Draft, [clients, sites]: [&[bool]; 2], notes: &mut Notes) -> Result<()> {
+    remove_sites(draft, sites, "are not joined to the network", notes)?;
+    remove(draft, clients, LostReason::Unreachable)
+}
+
+/// Removes the marked sites, of which `fault` is true. None may be marked if the sites are the clients' points.
+fn remove_sites(draft: &mut Draft, is_lost: &[bool], fault: &str, notes: &mut Notes) -> Result<()> {
+    let (lost, kept): (Vec<_>, Vec<_>) = (0..is_lost.len()).partition(|&site| is_lost[site]);
+    if lost.is_empty() {
+        return Ok(());
     }
-    if !lost.is_empty() {
-        let ids = draft.site_ids.take().unwrap_or_else(|| numbered(sites.len()));
-        notes.note(format!("these sites have no coordinates, and are left out: {}", some_of(picked(&ids, &lost))));
-        draft.layout += &format!("; {} left out", counted(lost.len(), "site"));
-        (*sites, draft.site_ids) = (picked(sites, &kept), Some(picked(&ids, &kept)));
+    if kept.is_empty() {
+        return Err(InputError::new(format!("all the sites {fault}")));
+    }
+    let ids = draft.site_ids.take().unwrap_or_else(|| numbered(is_lost.len()));
+    notes.note(format!("these sites {fault}, and are left out: {}", some_of(picked(&ids, &lost))));
+    draft.layout += &format!("; {} left out", counted(lost.len(), "site"));
+    draft.site_ids = Some(picked(&ids, &kept));
+    if let Some(located) = &mut draft.located[1] {
+        located.points = picked(&located.points, &kept);
+    }
+    match &mut draft.body {
+        Body::Points { sites, .. } => *sites = sites.as_ref().map(|sites| picked(sites, &kept)),
+        Body::Given(instance) => **instance = instance.costs_of(&Vec::from_iter(0..instance.client_count()), &kept)?,
     }
     Ok(())
 }
@@ -68,16 +85,22 @@ fn remove(draft: &mut Draft, is_lost: &[bool], reason: LostReason) -> Result<()>
         let weight = draft.weights.as_ref().map_or(1.0, |(weights, _)| weights[client]);
         draft.lost.push(LostClient { id: ids[client].clone(), weight, reason });
     }
-    draft.client_ids = Some(picked(&ids, &kept));
+    draft.client_ids = Some(ids);
+    keep_clients(draft, &kept)
+}
+
+/// Keeps the clients at these positions alone.
+pub(super) fn keep_clients(draft: &mut Draft, kept: &[usize]) -> Result<()> {
+    draft.client_ids = draft.client_ids.as_ref().map(|ids| picked(ids, kept));
     if let Some((weights, _)) = &mut draft.weights {
-        *weights = picked(weights, &kept);
+        *weights = picked(weights, kept);
     }
     if let Some(located) = &mut draft.located[0] {
-        located.points = picked::<Point>(&located.points, &kept);
+        located.points = picked::<Point>(&located.points, kept);
     }
     match &mut draft.body {
-        Body::Points { clients, .. } => *clients = picked(clients, &kept),
-        Body::Given(instance) => **instance = instance.costs_of(&kept, &Vec::from_iter(0..instance.site_count()))?,
+        Body::Points { clients, .. } => *clients = picked(clients, kept),
+        Body::Given(instance) => **instance = instance.costs_of(kept, &Vec::from_iter(0..instance.site_count()))?,
     }
     Ok(())
 }

@@ -25,11 +25,15 @@ pub(crate) mod number;
 mod parquet;
 mod popstar;
 mod question;
+mod roads;
+mod samples;
 mod side_files;
 mod source;
+mod sources;
 pub(crate) mod spec;
 mod table;
 pub(crate) mod text;
+mod tntp;
 mod tsplib;
 mod ufllib;
 mod workbook;
@@ -38,17 +42,22 @@ use std::path::Path;
 
 pub use message::{InputError, Note};
 pub use source::fingerprint;
-pub use spec::{ColumnKey, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputSpec, Name, Repeats, Role};
+pub use spec::{
+    ColumnKey, CutOff, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputSpec, Name, Repeats, Role, Scale,
+};
 
 use super::activity::Herald;
 use super::generate::Generated;
+use super::problem::{MAX_VALUE, check_range};
 use super::{Instance, SiteId};
 use content::{Content, Input};
-use draft::{Body, Draft, Located};
+use draft::{Body, Draft};
 use geography::{Crs, Space, System};
 use ids::IdIndex;
 use limits::check_room;
+use main_file::Main;
 use message::{Notes, Result, printable, quoted};
+use roads::Roads;
 use source::Fingerprint;
 use spec::{Part, STDIN};
 
@@ -66,8 +75,6 @@ pub struct Loaded {
     pub notes: Vec<Note>,
     /// A hash of the file and its side files, in hexadecimal.
     pub fingerprint: String,
-    /// Where the side files put the clients and the sites of an instance without coordinates.
-    located: [Option<Located>; 2],
     crs: Option<Crs>,
     has_padded_ids: bool,
 }
@@ -80,10 +87,14 @@ pub fn read(spec: &InputSpec) -> Result<Loaded> {
     for (is_both, flags) in [
         (spec.transpose && spec.clients_in_rows, "`--transpose` and `--clients-in-rows`"),
         (spec.symmetric && spec.directed, "`--symmetric` and `--directed`"),
+        (spec.format == Some(Format::Edges) && spec.network.is_some(), "`--format edges` and `--network`"),
     ] {
         if is_both {
             return Err(InputError::new(format!("{flags} contradict each other; keep one")));
         }
+    }
+    if let Some(limit) = spec.max_snap {
+        check_range(limit, 0.0, MAX_VALUE, || "`--max-snap`".to_owned())?;
     }
     let mut reading = Reading::of(spec);
     let (name, mut draft) = reading.main_file()?;
@@ -94,14 +105,15 @@ pub fn read(spec: &InputSpec) -> Result<Loaded> {
         reading
             .file(path, Part::Weights, |content, notes| side_files::add_weights(&mut draft, content, spec, notes))?;
     }
-    reading.finish(&name, draft).map_err(|error| error.in_file(&name))
+    let network = spec.network.as_deref().map(|path| reading.network(path)).transpose()?;
+    reading.finish(&name, draft, network).map_err(|error| error.in_file(&name))
 }
 
 /// Every row of a table that is no instance, as its line's number and its cells.
 #[doc(hidden)]
 pub fn rows(path: &Path) -> Result<Vec<(usize, Vec<String>)>> {
     let spec = InputSpec { format: Some(Format::Csv), ..InputSpec::default() };
-    let (_, rows) = Reading::of(&spec).file(path, Part::Main, |content, _| as_table(content)?.rows())?;
+    let (_, rows) = Reading::of(&spec).file(path, Part::Main, |content, _| content.into_table()?.rows())?;
     Ok(rows)
 }
 
@@ -114,13 +126,9 @@ pub fn site_list(path: &Path, loaded: &Loaded, encoding: Option<String>) -> Resu
     let sites = IdIndex::of(Some(&ids), 0);
     let sites = if loaded.has_padded_ids { sites.with_unpadded() } else { sites };
     // Like a file of weights, it is never taken for one of the benchmark formats.
-    let (_, listed) =
-        Reading::of(&spec).file(path, Part::Weights, |content, _| table::listed_sites(&as_table(content)?, &sites))?;
+    let (_, listed) = Reading::of(&spec)
+        .file(path, Part::Weights, |content, _| table::listed_sites(&content.into_table()?, &sites))?;
     Ok(listed.into_iter().map(|site| ids[site].clone()).collect())
-}
-
-fn as_table(content: Content) -> Result<table::Grid> {
-    content.into_grid().map_err(|_| InputError::new("this is no table"))
 }
 
 /// What builds up over an instance's files.
@@ -167,7 +175,13 @@ impl<'a> Reading<'a> {
     fn main_file(&mut self) -> Result<(String, Draft)> {
         let spec = self.spec;
         match (&spec.path, &spec.generate) {
-            (Some(path), None) => self.file(path, Part::Main, |content, notes| main_file::read(content, spec, notes)),
+            (Some(path), None) => match self.file(path, Part::Main, |it, notes| main_file::read(it, spec, notes))? {
+                (name, Main::Draft(draft)) => Ok((name, *draft)),
+                (name, Main::Roads(roads)) => {
+                    let draft = self.with_nodes(*roads)?.into_draft().map_err(|error| error.in_file(&name))?;
+                    Ok((name, draft))
+                }
+            },
             (None, Some(generator)) => {
                 self.herald.announce(&generator.name());
                 self.fingerprint.add(generator.name().as_bytes());
@@ -183,8 +197,29 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// Applies the flags that concern no one file.
-    fn finish(mut self, name: &str, mut draft: Draft) -> Result<Loaded> {
+    /// The roads of `--network`, and the name of their file.
+    fn network(&mut self, path: &Path) -> Result<(String, Roads)> {
+        let spec = self.spec;
+        let read =
+            |content: Content, notes: &mut Notes| table::read_roads(content.into_table()?, spec, Part::Network, notes);
+        let (name, roads) = self.file(path, Part::Network, read)?;
+        Ok((name, self.with_nodes(roads)?))
+    }
+
+    /// The roads, with their nodes where `--nodes` puts them.
+    fn with_nodes(&mut self, mut roads: Roads) -> Result<Roads> {
+        let spec = self.spec;
+        if let Some(path) = &spec.nodes {
+            let read = |content: Content, notes: &mut Notes| {
+                table::read_nodes(&content.into_table()?, spec, &roads.ids, notes)
+            };
+            roads.located = Some(self.file(path, Part::Nodes, read)?.1);
+        }
+        Ok(roads)
+    }
+
+    /// Applies the flags that concern no one file, and gives the points the `network`'s costs.
+    fn finish(mut self, name: &str, mut draft: Draft, network: Option<(String, Roads)>) -> Result<Loaded> {
         let spec = self.spec;
         self.herald.announce(&printable(name));
         let mut notes = Notes::on(name);
@@ -192,12 +227,11 @@ impl<'a> Reading<'a> {
             draft.crs = chosen.crs.filter(|_| chosen.space.is_spherical() == space.is_spherical());
         }
         if spec.drop_lost {
-            lost::leave_out(&mut draft, spec, &mut notes)?;
+            lost::leave_out_unplaced(&mut draft, &mut notes)?;
         }
-        if matches!(draft.body, Body::Given(_))
-            && !matches!(spec.distance, None | Some(Distance::Exact | Distance::Tsplib))
-        {
-            notes.warn("the costs are given, not computed from coordinates, so `--distance` is ignored");
+        sources::apply(&mut draft, network, spec, &mut notes)?;
+        if spec.drop_lost {
+            lost::leave_out_unreachable(&mut draft, spec, &mut notes)?;
         }
         if draft.weights.as_ref().is_some_and(|(weights, _)| weights.iter().all(|&weight| weight == 0.0)) {
             notes.warn("every weight is 0, so every solution costs nothing");
@@ -209,19 +243,18 @@ impl<'a> Reading<'a> {
         let (question, asked) = question::of(&draft, &open, spec, &mut notes)?;
         self.notes.append(&mut notes.list);
         let summary = printable(&format!("{name}: {}{asked}", draft.describe(spec)?)).into_owned();
-        let (p, located) = (draft.p.filter(|_| question.needs_p()), std::mem::take(&mut draft.located));
+        let (p, drawing) = (draft.p.filter(|_| question.needs_p()), draft.take_drawing());
         let (crs, has_padded_ids) = (draft.crs.clone(), draft.has_padded_ids);
         let mut instance = draft.build(spec.distance)?.with_name(spec.name()).with_open_sites(open)?;
         if let Some(limit) = spec.max_distance {
             instance = instance.with_max_distance(limit)?;
         }
         Ok(Loaded {
-            instance: instance.with_question(question)?,
+            instance: instance.with_drawing(drawing).with_question(question)?,
             p,
             summary,
             notes: self.notes,
             fingerprint: self.fingerprint.finish(),
-            located,
             crs,
             has_padded_ids,
         })

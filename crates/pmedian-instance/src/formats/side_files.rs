@@ -1,11 +1,13 @@
 //! Completing the main file's draft with `--sites` and `--weights`.
 
-use super::InputSpec;
+use std::collections::HashSet;
+
 use super::content::Content;
 use super::draft::{Body, Draft};
 use super::geography::{System, check_same};
 use super::message::{InputError, Notes, Result};
 use super::table::{self, Sites};
+use super::{InputSpec, lost};
 
 pub(super) fn add_sites(draft: &mut Draft, content: Content, spec: &InputSpec, notes: &mut Notes) -> Result<()> {
     let listed = match content.into_grid() {
@@ -19,7 +21,7 @@ pub(super) fn add_sites(draft: &mut Draft, content: Content, spec: &InputSpec, n
             };
             let of_clients = System { space: *space, crs: draft.crs.take() };
             let of_sites = System { space: own, crs: listed.crs };
-            check_same([(&of_clients, clients), (&of_sites, &points)], spec, notes)?;
+            check_same([(&of_clients, clients), (&of_sites, &points)], "site", spec, notes)?;
             *sites = Some(points);
             draft.crs = of_clients.crs.or(of_sites.crs);
             (draft.site_ids, draft.open, draft.opening_costs) = (listed.client_ids, listed.open, listed.opening_costs);
@@ -43,7 +45,7 @@ pub(super) fn add_sites(draft: &mut Draft, content: Content, spec: &InputSpec, n
             if let Some(earlier) = &mut draft.located[1] {
                 earlier.points = positions.iter().map(|&site| earlier.points[site]).collect();
             }
-            draft.located[1] = located.or(draft.located[1].take());
+            draft.locate(1, located);
             draft.site_ids = Some(ids);
             draft.open.extend(open);
             draft.opening_costs = opening_costs.map(|listed| *listed).or(draft.opening_costs.take());
@@ -56,8 +58,13 @@ pub(super) fn add_sites(draft: &mut Draft, content: Content, spec: &InputSpec, n
 pub(super) fn add_weights(draft: &mut Draft, content: Content, spec: &InputSpec, notes: &mut Notes) -> Result<()> {
     let grid = content.into_grid().map_err(|_| InputError::new("a file of weights must be a table"))?;
     let weights = table::read_weights(&grid, spec, draft, notes)?;
+    if let Some(picked) = &weights.picked {
+        lost::keep_clients(draft, picked)?;
+    }
     draft.weights = Some((weights.values, format!("{}{}", notes.file(), weights.column)));
-    draft.located[0] = weights.located.or(draft.located[0].take());
+    draft.locate(0, weights.located);
+    let listed: HashSet<&str> = weights.lost.iter().map(|client| client.id.as_str()).collect();
+    draft.lost.retain(|client| !listed.contains(client.id.as_str()));
     draft.lost.extend(weights.lost);
     Ok(())
 }

@@ -10,8 +10,8 @@ use std::str::FromStr;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, de};
 
-use crate::Objective;
 use crate::generate::Generator;
+use crate::{Objective, VectorMetric};
 
 /// The path that stands for standard input.
 pub const STDIN: &str = "-";
@@ -120,6 +120,30 @@ pub struct InputSpec {
     /// A client may be left out, at this cost times its weight.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unserved_cost: Option<f64>,
+    /// The distance between vectors, or between planar points; by default, `euclidean`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metric: Option<VectorMetric>,
+    /// Whether the features of vectors are brought to one scale.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scale: Option<Scale>,
+    /// The roads along which the points travel: lines, or a table of edges with `nodes`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub network: Option<PathBuf>,
+    /// The sheet or the layer of the file that `network` names.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub network_sheet: Option<Name>,
+    /// A file of the ids and the coordinates of an edge table's nodes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nodes: Option<PathBuf>,
+    /// The sheet or the layer of the file that `nodes` names.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nodes_sheet: Option<Name>,
+    /// What to do with the clients and sites that are cut off from the network's main part.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cut_off: Option<CutOff>,
+    /// How far a point may be from its nearest road, in the units of the coordinates, or in km on the globe.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_snap: Option<f64>,
 }
 
 fn is_false(flag: &bool) -> bool {
@@ -164,14 +188,21 @@ impl InputSpec {
     /// The main file and the side files.
     #[doc(hidden)]
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        [&self.path, &self.sites, &self.weights].into_iter().filter_map(Option::as_deref)
+        [&self.path, &self.sites, &self.weights, &self.network, &self.nodes].into_iter().filter_map(Option::as_deref)
+    }
+
+    /// Those files, to be changed.
+    #[doc(hidden)]
+    pub fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        [&mut self.path, &mut self.sites, &mut self.weights, &mut self.network, &mut self.nodes].into_iter().flatten()
     }
 
     /// The same flags, with each of those files changed.
     #[doc(hidden)]
     pub fn with_files(&self, change: impl Fn(&Path) -> PathBuf) -> Self {
-        let [path, sites, weights] = [&self.path, &self.sites, &self.weights].map(|path| path.as_deref().map(&change));
-        Self { path, sites, weights, ..self.clone() }
+        let mut changed = self.clone();
+        changed.files_mut().for_each(|path| *path = change(path));
+        changed
     }
 }
 
@@ -225,6 +256,36 @@ pub enum Format {
     #[serde(alias = "cap")]
     #[cfg_attr(feature = "clap", value(alias = "cap"))]
     Ufllib,
+    /// A table or an array with a row for each sample and a column for each feature
+    Vectors,
+    /// A table with a row for each edge of a network, or a TNTP file
+    #[serde(alias = "tntp")]
+    #[cfg_attr(feature = "clap", value(alias = "tntp"))]
+    Edges,
+}
+
+/// Whether the features of vectors are brought to one scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Scale {
+    /// Each feature gets a mean of 0 and a standard deviation of 1
+    Standard,
+    /// The features stay as they are
+    None,
+}
+
+/// What to do with the clients and sites that are cut off from a network's main part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum CutOff {
+    /// They stay, so such a client needs an open site that it can reach
+    Keep,
+    /// Each point joins the nearest road of the main part
+    Rejoin,
 }
 
 /// How the distance between two points becomes a cost.
@@ -329,10 +390,13 @@ pub enum Role {
     Open,
     Geometry,
     OpeningCost,
+    From,
+    To,
+    Oneway,
 }
 
 impl Role {
-    pub(super) const ALL: [Self; 12] = [
+    pub(super) const ALL: [Self; 15] = [
         Self::Id,
         Self::X,
         Self::Y,
@@ -345,12 +409,30 @@ impl Role {
         Self::Open,
         Self::Geometry,
         Self::OpeningCost,
+        Self::From,
+        Self::To,
+        Self::Oneway,
     ];
 
     /// The name on the command line.
     pub fn name(self) -> &'static str {
-        ["id", "x", "y", "lat", "lon", "weight", "client", "site", "cost", "open", "geometry", "opening_cost"]
-            [self as usize]
+        [
+            "id",
+            "x",
+            "y",
+            "lat",
+            "lon",
+            "weight",
+            "client",
+            "site",
+            "cost",
+            "open",
+            "geometry",
+            "opening_cost",
+            "from",
+            "to",
+            "oneway",
+        ][self as usize]
     }
 }
 
@@ -360,17 +442,19 @@ pub(super) enum Part {
     Main,
     Sites,
     Weights,
+    Network,
+    Nodes,
 }
 
 impl Part {
-    const ALL: [Self; 3] = [Self::Main, Self::Sites, Self::Weights];
+    const ALL: [Self; 5] = [Self::Main, Self::Sites, Self::Weights, Self::Network, Self::Nodes];
 
     fn prefix(self) -> &'static str {
-        ["", "sites_", "weights_"][self as usize]
+        ["", "sites_", "weights_", "network_", "nodes_"][self as usize]
     }
 }
 
-/// A role such as `id`; or, as `sites_id` or `weights_id`, a role in that file alone.
+/// A role such as `id`; or, as `sites_id` or `nodes_id`, a role in that file alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct ColumnKey {

@@ -4,6 +4,7 @@
 //! extends when more are needed. The rows are shared by every search among the network's sites.
 
 mod components;
+mod contraction;
 mod graph;
 mod numbering;
 mod reverse;
@@ -65,8 +66,9 @@ pub(crate) struct Network {
 impl Network {
     /// `clients` and `sites` give the node of each.
     pub fn new(graph: &Graph, clients: &[usize], sites: &[usize]) -> Self {
-        let (graph, numbers) = numbering::renumbered(graph);
-        let [clients, sites] = [clients, sites].map(|nodes| nodes.iter().map(|&node| numbers[node]).collect());
+        let (graph, kept) = contraction::contracted(graph, clients.iter().chain(sites).copied());
+        let (graph, numbers) = numbering::renumbered(&graph);
+        let [clients, sites] = [clients, sites].map(|it| it.iter().map(|&node| numbers[kept[node] as usize]).collect());
         Self::on(Arc::new(graph), clients, sites)
     }
 

@@ -1,4 +1,4 @@
-//! The point that stands for a geometry: the point itself, or a polygon's centre of area.
+//! What is kept of a geometry: a point itself, a polygon's centre of area, or the vertices of lines.
 
 use geozero::error::GeozeroError;
 use geozero::wkb::{Ewkb, GpkgWkb, Wkb};
@@ -13,25 +13,28 @@ use crate::formats::message::quoted;
 const MOST_LEVELS: usize = 16;
 
 /// What is kept of a geometry.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     Empty,
     Point(Point),
     /// The centre of area on a plane, and the one that applies in degrees, where an area may cross the antimeridian.
     Area(Point, Point),
-    /// A line, or several points. No one point stands for them.
+    /// The vertices of each line.
+    Lines(Vec<Vec<Point>>),
+    /// Several points. No one point stands for them.
     Other,
 }
 
 impl Shape {
-    pub const NO_POINT: &str = "it is a line or several points, and only a point or a polygon can be a place";
+    pub const NO_POINT: &str =
+        "it is a line or several points, and only a point or a polygon can be a place; roads are given with --network";
 
     /// The point, which is NaN if there is none.
-    pub fn point(self, space: Space) -> Point {
-        match self {
+    pub fn point(&self, space: Space) -> Point {
+        match *self {
             Self::Area(_, point) if space == Space::Globe => point,
             Self::Point(point) | Self::Area(point, _) => point,
-            Self::Empty | Self::Other => Point { x: f64::NAN, y: f64::NAN },
+            Self::Empty | Self::Lines(_) | Self::Other => Point { x: f64::NAN, y: f64::NAN },
         }
     }
 
@@ -146,6 +149,7 @@ impl Moments {
 pub struct Outline {
     first: Option<Point>,
     has_other: bool,
+    lines: Vec<Vec<Point>>,
     plain: Moments,
     /// The same, with western longitudes counted on from 180.
     eastward: Moments,
@@ -166,8 +170,8 @@ impl Outline {
         self.has_other |= *self.first.get_or_insert(point) != point;
     }
 
-    pub fn add_line(&mut self) {
-        self.has_other = true;
+    pub fn add_line(&mut self, vertices: Vec<Point>) {
+        self.lines.push(vertices);
     }
 
     pub fn add_ring(&mut self, ring: &[Point], is_hole: bool) {
@@ -182,6 +186,7 @@ impl Outline {
         let shape = match (self.plain.centre(), self.eastward.centre().filter(|_| crosses), self.first) {
             (Some(centre), Some(Point { x, y }), _) => Shape::Area(centre, Point { x: (x + 180.0) % 360.0 - 180.0, y }),
             (Some(centre), None, _) => Shape::Area(centre, centre),
+            _ if !self.lines.is_empty() => return Shape::Lines(self.lines),
             _ if self.has_other => return Shape::Other,
             (.., first) => first.map_or(Shape::Empty, Shape::Point),
         };
@@ -231,7 +236,7 @@ impl GeomProcessor for Outline {
         match self.vertices.take().unwrap_or_default() {
             ring if self.is_in_polygon => self.add_ring(&ring, position > 0),
             line if line.is_empty() => {}
-            _ => self.add_line(),
+            line => self.add_line(line),
         }
         Ok(())
     }

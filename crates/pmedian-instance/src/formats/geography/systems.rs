@@ -142,9 +142,9 @@ pub fn resemble_degrees(points: &[Point]) -> bool {
         && extent.high.y - extent.low.y < 30.0
 }
 
-/// Refuses clients and sites in different systems, and warns if they lie as far apart as different systems would put
-/// them.
-pub fn check_same(files: [(&System, &[Point]); 2], spec: &InputSpec, notes: &mut Notes) -> Result<()> {
+/// Refuses clients and others, such as sites, in different systems, and warns if they lie as far apart as different
+/// systems would put them. `noun` names one of the others.
+pub fn check_same(files: [(&System, &[Point]); 2], noun: &str, spec: &InputSpec, notes: &mut Notes) -> Result<()> {
     const ADVICE: &str = "convert one file to the other's coordinate system in a GIS";
     let [(client_system, clients), (site_system, sites)] = files;
     let are_planar = !client_system.space.is_spherical() && !site_system.space.is_spherical();
@@ -153,7 +153,7 @@ pub fn check_same(files: [(&System, &[Point]); 2], spec: &InputSpec, notes: &mut
     }
     if !client_system.agrees_with(site_system) {
         let (sites_in, clients_in) = (site_system.describe(), client_system.describe());
-        let doubt = Doubt::new(format!("the sites are in {sites_in}, and the clients in {clients_in}: {ADVICE}"));
+        let doubt = Doubt::new(format!("the {noun}s are in {sites_in}, and the clients in {clients_in}: {ADVICE}"));
         let could_be_degrees = |(system, points): &(&System, &[Point])| {
             system.space == Space::Globe || system.crs.is_none() && points.iter().all(is_in_degrees)
         };
@@ -166,8 +166,9 @@ pub fn check_same(files: [(&System, &[Point]); 2], spec: &InputSpec, notes: &mut
             .into());
     }
     let is_projected = |points| located(points).all(|point| point.x.abs().max(point.y.abs()) >= LEAST_PROJECTED);
+    let others = format!("{noun}s");
     for (small, large, in_degrees, projected) in
-        [(clients, sites, "clients", "sites"), (sites, clients, "sites", "clients")]
+        [(clients, sites, "clients", &*others), (sites, clients, &*others, "clients")]
     {
         if are_planar && resemble_degrees(small) && is_projected(large) {
             return Err(Doubt::new(format!(
@@ -179,10 +180,10 @@ pub fn check_same(files: [(&System, &[Point]); 2], spec: &InputSpec, notes: &mut
     }
     let is_confirmed = !are_planar && spec.crs.as_ref().is_some_and(|name| name.matches(DEGREES));
     if !is_confirmed && Extent::of(clients).zip(Extent::of(sites)).is_some_and(|(one, other)| one.is_far_from(other)) {
-        Doubt::new(
-            "every site is far from every client, as if the files had different units or coordinate systems (such as \
+        Doubt::new(format!(
+            "every {noun} is far from every client, as if the files had different units or coordinate systems (such as \
              degrees and metres), or swapped axes",
-        )
+        ))
         .reading("they are in one system", Flags::value("crs", if are_planar { PLANAR } else { DEGREES }))
         .warn(notes);
     }

@@ -13,6 +13,7 @@ use crate::formats::geography::{Crs, Outline, Shape, Stated};
 use crate::formats::layer::Layer;
 use crate::formats::limits::cut_short;
 use crate::formats::message::{InputError, Notes, Result, counted};
+use crate::formats::spec::Part;
 use crate::formats::{Role, text};
 
 const HEADER_BYTES: usize = 100;
@@ -43,7 +44,7 @@ pub fn read(bytes: Vec<u8>, input: &Input, notes: &mut Notes) -> Result<Content>
             layer.end_record(shape)?;
         }
     } else {
-        if !input.spec.column.contains_key(&Role::Weight.into()) {
+        if input.part != Part::Network && !input.spec.column.contains_key(&Role::Weight.into()) {
             Doubt::new("no .dbf file is beside it, so its places have no ids and no weights")
                 .reading("that is meant", Flags::column("weight", "none"))
                 .warn(notes);
@@ -95,7 +96,10 @@ fn reduce(shape: &shapefile::Shape) -> Shape {
         Polygon(polygon) => add_rings(&mut outline, polygon.rings()),
         PolygonM(polygon) => add_rings(&mut outline, polygon.rings()),
         PolygonZ(polygon) => add_rings(&mut outline, polygon.rings()),
-        Polyline(_) | PolylineM(_) | PolylineZ(_) | Multipatch(_) => outline.add_line(),
+        Polyline(line) => add_lines(&mut outline, line.parts()),
+        PolylineM(line) => add_lines(&mut outline, line.parts()),
+        PolylineZ(line) => add_lines(&mut outline, line.parts()),
+        Multipatch(_) => return Shape::Other,
     }
     outline.finish()
 }
@@ -104,6 +108,10 @@ fn reduce(shape: &shapefile::Shape) -> Shape {
 fn plain(point: &impl HasXY) -> Point {
     let known = |value: f64| if value < -1e38 { f64::NAN } else { value };
     Point { x: known(point.x()), y: known(point.y()) }
+}
+
+fn add_lines<P: HasXY>(outline: &mut Outline, parts: &[Vec<P>]) {
+    parts.iter().for_each(|part| outline.add_line(part.iter().map(plain).collect()));
 }
 
 fn add_rings<P: HasXY>(outline: &mut Outline, rings: &[PolygonRing<P>]) {

@@ -39,10 +39,8 @@ fn add(geometry: &Value, outline: &mut Outline) -> Result<(), String> {
         Some("polygon") => add_polygon(coordinates, outline),
         Some("multipolygon") => parts(coordinates).try_for_each(|rings| add_polygon(rings, outline)),
         Some("geometrycollection") => parts(&geometry["geometries"]).try_for_each(|part| add(part, outline)),
-        Some("linestring" | "multilinestring") => {
-            outline.add_line();
-            Ok(())
-        }
+        Some("linestring") => add_line(coordinates, outline),
+        Some("multilinestring") => parts(coordinates).try_for_each(|line| add_line(line, outline)),
         Some("feature") => Ok(()),
         None if geometry.is_null() => Ok(()),
         _ => Err("its geometry has no type that GeoJSON defines".to_owned()),
@@ -55,6 +53,13 @@ fn parts(array: &Value) -> impl Iterator<Item = &Value> {
 
 fn add_point(position: &Value, outline: &mut Outline) -> Result<(), String> {
     point(position)?.into_iter().for_each(|point| outline.add_point(point));
+    Ok(())
+}
+
+/// A vertex without coordinates is NaN. That is a fault only if the line is used as a road.
+fn add_line(positions: &Value, outline: &mut Outline) -> Result<(), String> {
+    let vertex = |position| point(position).ok().flatten().unwrap_or(Point { x: f64::NAN, y: f64::NAN });
+    outline.add_line(parts(positions).map(vertex).collect());
     Ok(())
 }
 

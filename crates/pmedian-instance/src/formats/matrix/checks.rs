@@ -40,9 +40,9 @@ pub fn orientation(matrix: &Matrix, found: Orientation, spec: &InputSpec, notes:
 /// The doubt about a table that seems to hold samples and their features.
 pub fn features_doubt(evidence: &str) -> Doubt {
     Doubt::new(format!(
-        "{evidence}, so the rows seem to be samples and the columns measured features, which are not costs: compute \
-         the distances between the samples first"
+        "{evidence}, so the rows seem to be samples and the columns measured features, which are not costs"
     ))
+    .reading("they are features", Flags::value("format", "vectors"))
     .reading("the table is a matrix of costs", Flags::value("format", "matrix"))
 }
 

@@ -180,9 +180,9 @@ fn geometries(table: &Table, at: At, notes: &mut Notes) -> Result<(Vec<Point>, S
     table.each_row(|row| {
         let read = if is_missing(row.cell(at)) { Ok((Shape::Empty, None)) } else { Shape::from_text(row.cell(at)) };
         let (shape, own_code) = read.map_err(|cause| table.cell_error(row, at, cause))?;
-        match (shape, own_code) {
+        match (&shape, own_code) {
             (Shape::Empty, _) => allow_lost(table, row, at, "the coordinates are missing")?,
-            (Shape::Other, _) => return Err(table.cell_error(row, at, Shape::NO_POINT)),
+            (Shape::Lines(_) | Shape::Other, _) => return Err(table.cell_error(row, at, Shape::NO_POINT)),
             (_, Some(own)) if *code.get_or_insert(own) != own => {
                 return Err(table.cell_error(row, at, "its SRID is not that of the rows above"));
             }

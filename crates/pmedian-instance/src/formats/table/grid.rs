@@ -5,6 +5,7 @@ use super::{dialect, frame};
 use crate::formats::Decimal;
 use crate::formats::geography::System;
 use crate::formats::message::Result;
+use crate::formats::roads::Lines;
 
 /// Where a table's text came from. Except for `Text`, it is comma-separated, with a line for each row.
 #[derive(Clone, Debug)]
@@ -28,12 +29,23 @@ pub struct Grid {
     pub decimal: Option<Decimal>,
     /// Whether some numbers have the leading zeros that a workbook shows, and does not store.
     pub has_padded_ids: bool,
+    /// The geometry of each row, if the table is a layer of roads.
+    pub(in crate::formats) lines: Option<Lines>,
+    /// For a TNTP network, the number of its first nodes through which no path may pass.
+    pub zones: Option<usize>,
 }
 
 impl Grid {
     /// An empty table, whose numbers will have decimal points.
     pub fn new(origin: Origin) -> Self {
-        Self { text: String::new(), origin, decimal: Some(Decimal::Point), has_padded_ids: false }
+        Self {
+            text: String::new(),
+            origin,
+            decimal: Some(Decimal::Point),
+            has_padded_ids: false,
+            lines: None,
+            zones: None,
+        }
     }
 
     /// Appends a cell to comma-separated text, without a line break.

@@ -34,6 +34,7 @@ pub(in crate::formats) fn read(grid: &Grid, spec: &InputSpec, notes: &mut Notes)
         Some(Format::Points) => Layout::Points,
         Some(Format::Matrix) => Layout::Matrix,
         Some(Format::Pairs) => Layout::Pairs,
+        _ if spec.network.is_some() => Layout::Points,
         _ if table.is_chosen(&COORDINATES)? || table.is_chosen(&[Role::Geometry])? => Layout::Points,
         _ if table.is_chosen(&PAIR)? => Layout::Pairs,
         _ if table.frame.header.is_some() => by_names(&table)?,
@@ -168,11 +169,11 @@ fn undecided(table: &Table, numeric: usize) -> InputError {
         Some(_) => format!("no usual name is among the columns {}", table.titles(table.filled())),
         None => format!("there is no header above the {} of numbers", counted(numeric, "column")),
     };
-    let features = if numeric >= 3 { " (if they are measured features of samples, they are no costs)" } else { "" };
     let format = |name| Flags::value("format", name);
-    let doubt = Doubt::new(format!("{what}{features}"))
+    let doubt = Doubt::new(what)
         .reading("the table is a matrix of costs", format("matrix"))
         .readings("it lists pairs", (table.filled().count() >= 3).then(|| format("pairs")))
-        .readings("each row is [id] x y [weight]", table.frame.header.is_none().then(|| format("points")));
+        .readings("each row is [id] x y [weight]", table.frame.header.is_none().then(|| format("points")))
+        .readings("the columns are measured features of samples", (numeric >= 3).then(|| format("vectors")));
     coordinates::offer_axes(table, doubt).into()
 }

@@ -4,6 +4,7 @@ mod cells;
 mod coordinates;
 mod counts;
 mod dialect;
+mod edges;
 mod first_row;
 mod frame;
 mod grid;
@@ -13,6 +14,8 @@ mod margins;
 mod matrix;
 mod matrix_labels;
 mod names;
+mod nodes;
+mod one_way;
 mod open;
 mod opening_costs;
 mod orientation;
@@ -27,14 +30,18 @@ mod side;
 mod site_list;
 mod sites;
 mod unused;
+mod vectors;
 mod weights;
 
 use std::fmt::Display;
 
+pub(super) use edges::read_roads;
 pub(super) use grid::{Grid, Origin};
 pub(super) use layout::read;
+pub(super) use nodes::read_nodes;
 pub(super) use site_list::listed_sites;
 pub(super) use sites::{Sites, read_sites};
+pub(super) use vectors::read_vectors;
 pub(super) use weights::read_weights;
 
 use super::message::{InputError, Notes, Result, counted};

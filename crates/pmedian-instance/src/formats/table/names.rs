@@ -61,6 +61,9 @@ fn vocabulary(role: Role) -> (&'static str, &'static str) {
             "cost distance dist time traveltime duration",
             "costs d dij cij km kilometres kilometers miles metres meters minutes mins seconds length value",
         ),
+        Role::From => ("from source u fromnode startnode initnode sourcenode anode fnode node1", "tail src start a"),
+        Role::To => ("to target v tonode endnode termnode targetnode bnode tnode node2", "head dst end b"),
+        Role::Oneway => ("oneway isoneway", "einbahn"),
         // Only the user's word, or the cells themselves, give a column one of these roles.
         Role::Open | Role::Geometry | Role::OpeningCost => ("", ""),
     }
@@ -105,7 +108,7 @@ impl Words {
         let (sure, usual) = Some(vocabulary(role)).filter(|(sure, _)| !sure.is_empty())?;
         // `customer_id` is as good as `customer`, and `demand_kg` as `demand`.
         let stem = match (role, &self.words[..]) {
-            (Role::Client | Role::Site, _) => {
+            (Role::Client | Role::Site | Role::From | Role::To, _) => {
                 ["id", "name", "code", "no", "index"].iter().find_map(|ending| self.joined.strip_suffix(ending))
             }
             (Role::Id, _) => None,
@@ -126,7 +129,7 @@ impl Words {
             Role::X | Role::Y | Role::Lat => self.has(sure),
             Role::Lon => self.has("lon lng longitude") || self.words.last().is_some_and(|last| last == "long"),
             Role::Cost => !is_numbered && (self.has(sure) || self.has("km miles minutes")),
-            Role::Weight | Role::Client | Role::Site | Role::Open | Role::Geometry | Role::OpeningCost => false,
+            _ => false,
         };
         is_partial.then_some(Fit::Partial)
     }

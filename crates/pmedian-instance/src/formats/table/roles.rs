@@ -21,11 +21,12 @@ pub(super) enum Choice {
 
 impl Table<'_> {
     /// The file that a key without a prefix binds: the weights file for `weight`, the sites file for `open` and
-    /// `opening_cost`, and else the main file.
+    /// `opening_cost`, the network for the roles of an edge, and else the main file.
     fn bound_part(&self, role: Role) -> Part {
         match role {
             Role::Weight if self.spec.weights.is_some() => Part::Weights,
             Role::Open | Role::OpeningCost if self.spec.sites.is_some() => Part::Sites,
+            Role::From | Role::To | Role::Cost | Role::Oneway if self.spec.network.is_some() => Part::Network,
             _ => Part::Main,
         }
     }
@@ -50,7 +51,9 @@ impl Table<'_> {
     /// The columns that `--ignore` names. A position counts in the main file, and a name in the sites file too.
     pub(super) fn ignored(&self) -> Result<Vec<At>> {
         let mut ignored = Vec::new();
-        for name in self.spec.ignore.iter().map(|name| name.0.trim()).filter(|_| self.part != Part::Weights) {
+        for name in
+            self.spec.ignore.iter().map(|name| name.0.trim()).filter(|_| matches!(self.part, Part::Main | Part::Sites))
+        {
             let position = name.parse::<usize>().ok().filter(|position| (1..=self.columns.len()).contains(position));
             match (self.named(name), position) {
                 (found, _) if !found.is_empty() || self.part == Part::Sites => ignored.extend(found),

@@ -15,6 +15,8 @@ use crate::{LostClient, LostReason};
 /// What a `--weights` table gives, in the order of the main file's clients.
 pub struct Weights {
     pub values: Vec<f64>,
+    /// For a network, the positions of the nodes that the table lists, which alone are clients and have `values`.
+    pub picked: Option<Vec<usize>>,
     pub column: String,
     pub located: Option<Located>,
     /// The clients that have a weight, and are not in the main file.
@@ -43,10 +45,18 @@ pub fn read_weights(grid: &Grid, spec: &InputSpec, main: &Draft, notes: &mut Not
     table.each_row(|row| table.push(row, weight, &mut values))?;
     let mut values = table.finish(values, Some(weight), table.evidence(&[id]), notes)?;
 
-    let rows = match id {
+    let mut picked = None;
+    let rows: Vec<usize> = match id {
         Some(id) => {
             let rows = Join { table: &table, id, main, is_padded: grid.has_padded_ids }.clients(&mut clients)?;
-            row_of_each_client(&table, id, &clients, &rows, &mut values, notes)?
+            let row_of = row_of_each_client(&table, id, &clients, &rows, &mut values, notes)?;
+            let (listed, missing): (Vec<_>, Vec<_>) = (0..count).partition(|&client| row_of[client].is_some());
+            if !missing.is_empty() && main.node_parts.is_none() {
+                let missing = some_of(missing.into_iter().map(|client| clients.id(client)));
+                return Err(InputError::new(format!("column {} lacks the clients {missing}", table.title(id))));
+            }
+            picked = (!missing.is_empty()).then_some(listed);
+            row_of.into_iter().flatten().collect()
         }
         None if values.len() == count => {
             notes.warn("there are no ids, so the weights are taken in the clients' order");
@@ -61,17 +71,24 @@ pub fn read_weights(grid: &Grid, spec: &InputSpec, main: &Draft, notes: &mut Not
         }
     };
     unused::mention(&table, &used_with_axes(&table, &[id, Some(weight)]), WeightSearch::None, notes);
-    let reason = if main.is_cost_table { LostReason::Unreachable } else { LostReason::NoCoordinates };
-    let lost = |client: usize| LostClient { id: clients.id(client).to_owned(), weight: values[rows[client]], reason };
+    let reason = if main.is_cost_table || main.node_parts.is_some() {
+        LostReason::Unreachable
+    } else {
+        LostReason::NoCoordinates
+    };
+    let (kept, absent) = rows.split_at(picked.as_ref().map_or(count, Vec::len));
+    let lost =
+        |(client, &row): (usize, &usize)| LostClient { id: clients.id(client).to_owned(), weight: values[row], reason };
     Ok(Weights {
-        values: rows[..count].iter().map(|&row| values[row]).collect(),
+        values: kept.iter().map(|&row| values[row]).collect(),
+        picked,
         column: table.describe("", &[("id", id), ("weight", Some(weight))]),
-        located: located(&table, &rows[..count]),
-        lost: (count..clients.len()).map(lost).collect(),
+        located: located(&table, kept),
+        lost: (count..).zip(absent).map(lost).collect(),
     })
 }
 
-/// Each client's first row. Under `--repeats sum`, the weights of its later rows are added to that row's.
+/// Each client's first row, if it has one. Under `--repeats sum`, the weights of its later rows are added to that row's.
 fn row_of_each_client(
     table: &Table,
     id: At,
@@ -79,7 +96,7 @@ fn row_of_each_client(
     rows: &[(usize, usize)],
     values: &mut [f64],
     notes: &mut Notes,
-) -> Result<Vec<usize>> {
+) -> Result<Vec<Option<usize>>> {
     let (mut row_of, mut repeats) = (vec![None; clients.len()], Vec::new());
     for (row, &(line, client)) in rows.iter().enumerate() {
         let first = *row_of[client].get_or_insert(row);
@@ -96,8 +113,5 @@ fn row_of_each_client(
         }
     }
     point_ids::warn_of_repeats(table, &repeats, notes);
-    row_of.iter().copied().collect::<Option<_>>().ok_or_else(|| {
-        let missing = (0..clients.len()).filter(|&client| row_of[client].is_none()).map(|client| clients.id(client));
-        InputError::new(format!("column {} lacks the clients {}", table.title(id), some_of(missing)))
-    })
+    Ok(row_of)
 }

@@ -142,7 +142,7 @@ fn sheet(name: &str, cells: Cells, skips_hidden: bool) -> Sheet {
     let has_doubts = range.used_cells().any(|(.., cell)| matches!(cell, Data::String(_)) && is_doubtful(cell));
     let decimal = (!has_doubts).then_some(Decimal::Point);
     let mut grid =
-        Grid { text: "\n".repeat(top as usize), origin: Origin::Sheet(name.to_owned()), decimal, has_padded_ids };
+        Grid { text: "\n".repeat(top as usize), decimal, has_padded_ids, ..Grid::new(Origin::Sheet(name.to_owned())) };
     let text = |cell: &Data| match cell {
         Data::Float(number) if has_doubts && is_doubtful(cell) => format!("{number}0"),
         // Its serial number would pass for a weight or a cost.
