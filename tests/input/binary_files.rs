@@ -98,6 +98,13 @@ pub fn shapefile_of_points(definition: Option<&str>) -> Files {
 }
 
 /// Squares with holes, whose centres of area are the points.
+pub fn shapefile_of_lines() -> Files {
+    let line =
+        |ends: [(f64, f64); 3]| shapefile::Polyline::new(ends.map(|(x, y)| shapefile::Point::new(x, y)).to_vec());
+    let left = line([(500.0, 600.0), (500.0, 500.0), (550.0, 500.0)]);
+    shapefile([left, line([(550.0, 500.0), (600.0, 500.0), (600.0, 600.0)])], None)
+}
+
 pub fn shapefile_of_areas() -> Files {
     let square = |x: f64, y: f64, side: f64| {
         [(0.0, 0.0), (0.0, side), (side, side), (side, 0.0), (0.0, 0.0)]

@@ -10,8 +10,12 @@ use rand_chacha::ChaCha8Rng;
 use crate::binary_files::*;
 use crate::support::*;
 
-const FILES: [&str; 27] = [
+const FILES: [&str; 31] = [
     "id,x,y,demand\na,0.5,1000.25,1200\nb,3.5,1004.25,35\nc,7,2,1\n",
+    "from,to,km,oneway\na,b,1200.5,yes\nb,c,2,\nc,a,0,-1\nd,e,1,no\n",
+    "<FIRST THRU NODE> 2\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n~ a b\n1 2 9 1.5 ;\n2 1 9 4 ;\n",
+    "wkt,time\n\"LINESTRING (0 1000, 4 1004, 7 2)\",3\n\"MULTILINESTRING ((7 2, 0 0), (1 1, 1 2))\",0\n",
+    r#"{"type":"LineString","coordinates":[[1,2],[8.5,47.3],[7.4,46.9]]}"#,
     "FILE: tiny\n2 3 0\n1 3 0 10 4\n2 12 10 0 5\n",
     "2 3\n99 3.\n99 12.\n7\n0 10\n8\n10 0\n9\n4 5\n",
     "DIMENSION: 2\nEDGE_WEIGHT_TYPE: COORD\nNODE_COORD_SECTION\n40.7 -74.0\n40.8 -73.9\nDEMAND_SECTION\n5\n7\nEOF\n",
@@ -41,7 +45,15 @@ const FILES: [&str; 27] = [
 ];
 const PIECES: &str = ",~;~\t~ ~|~\"~\n~\r~\n\n~#~.~-~0~1~2~é~\u{feff}~\u{a0}~\0~İ~∞~inf~nan~1e308~1e-320~-0~4000000000~\
     18446744073709551615~1,234~1.234~1 234~total~id~x~lat~weight~cost~site~sep=~EOF~```~(~[~{~null";
-const FLAGS: [&str; 23] = [
+const FLAGS: [&str; 31] = [
+    "format = 'vectors'\nmetric = 'cosine'\nscale = 'standard'",
+    "format = 'vectors'\ndrop_lost = true\nweights = 'side'",
+    "format = 'edges'",
+    "format = 'edges'\ndrop_lost = true\ndirected = true\nweights = 'side'",
+    "format = 'edges'\ncut_off = 'keep'\nnodes = 'side'",
+    "network = 'side'\ndrop_lost = true",
+    "network = 'side'\nnodes = 'data'\ncut_off = 'rejoin'\nmax_snap = 1e9",
+    "metric = 'manhattan'\nsites = 'side'\ndrop_lost = true",
     "",
     "",
     "",

@@ -163,3 +163,19 @@ pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     encoder.write_all(bytes.as_ref()).unwrap();
     encoder.finish().unwrap()
 }
+
+/// The flags that a doubt offers, each with the optimum that it leads to.
+pub type Readings<'a> = &'a [(&'a str, f64)];
+
+/// Checks that `command` ends with `code` on the file `in.csv`, and offers exactly these readings, and that each of them
+/// gives its optimum with no warning.
+#[track_caller]
+pub fn assert_settled(command: &str, text: &str, code: i32, readings: Readings) {
+    let folder = Folder::with(&[("in.csv", text)]);
+    let ran = folder.run(command);
+    assert_eq!((ran.code, ran.offers()), (Some(code), readings.iter().map(|it| it.0).collect()), "{ran:?}");
+    for (flags, optimum) in readings {
+        let ran = folder.shell(&format!("{command} {flags}"));
+        assert_eq!((ran.optimum(), ran.stderr.as_str()), (*optimum, ""), "{flags}");
+    }
+}

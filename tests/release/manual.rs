@@ -8,10 +8,11 @@ use rust_xlsxwriter::Workbook;
 use crate::support::{Lab, Ran, line};
 
 /// In an order in which each finds what it needs. `tutorial` and `experiments::slurm` test the other pages.
-const PAGES: [&str; 7] = [
+const PAGES: [&str; 8] = [
     include_str!("../../README.md"),
     include_str!("../../docs/install.md"),
     include_str!("../../docs/solve.md"),
+    include_str!("../../docs/roads-and-vectors.md"),
     include_str!("../../docs/baselines.md"),
     include_str!("../../docs/verify.md"),
     EXPERIMENTS,
@@ -32,6 +33,10 @@ fn furnished() -> Lab {
     }
     lab.write("pmed26.txt", "3 2 1\n1 2 5\n2 3 1\n");
     lab.write("instances/cities.csv", (0..24).fold("lat,lon\n".to_owned(), |text, at| format!("{text}{at},5\n")));
+    for name in ["ferries.csv", "parcels.csv", "town/homes.csv", "town/schools.csv", "town/streets.geojson"] {
+        let shipped = Path::new(env!("CARGO_MANIFEST_DIR")).join("instances").join(name);
+        lab.write(format!("instances/{name}"), std::fs::read(shipped).unwrap());
+    }
     let mut book = Workbook::new();
     let sheet = book.add_worksheet().write_row(0, 0, ["x", "y"]).unwrap();
     (1..24).for_each(|row| _ = sheet.write_row(row, 0, [row * row, 0]).unwrap());

@@ -13,3 +13,4 @@ mod published;
 mod questions;
 mod random;
 mod soak;
+mod sources;

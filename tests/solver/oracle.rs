@@ -1,6 +1,6 @@
 //! The true optimum, and all that a solve must say in agreement with it.
 
-use pmedian::instance::{ClientId, Geometry, Instance, Metric, Rounding, SiteId};
+use pmedian::instance::{ClientId, Instance, SiteId};
 use pmedian::solver::{Event, Options, Outcome, SolveHooks, Status, Value, solve};
 
 /// Whole numbers add up without rounding below this.
@@ -65,10 +65,10 @@ pub fn optimum(instance: &Instance, p: usize) -> Option<Optimum> {
 fn is_whole(instance: &Instance) -> bool {
     let is_whole = |value: f64| value == value.floor();
     let has_whole_weights = ClientId::all(instance.client_count()).all(|client| is_whole(instance.weight(client)));
-    let is_rounded = |geometry: &Geometry| {
-        !matches!(geometry.metric(), Metric::Euclidean(Rounding::Exact) | Metric::GreatCircle(Rounding::Exact))
-    };
-    instance.geometry().map_or(instance.max_distance().is_none(), |it| is_rounded(it) && has_whole_weights)
+    // Costs that are not stored count as whole only if their source knows them to be.
+    let (costs, first) = (instance.costs(), ClientId::new(0));
+    let is_known = costs.range(first, 1.0).are_integers && has_whole_weights;
+    costs.stored(first).map_or(is_known, |_| instance.max_distance().is_none())
         && SiteId::all(instance.site_count()).flat_map(|site| column(instance, site)).all(is_whole)
 }
 

@@ -1,6 +1,6 @@
 //! Seeded random instances and options.
 
-use pmedian::instance::{ClientId, Instance, Metric, Point, Rounding, SiteId};
+use pmedian::instance::{ClientId, Edge, Instance, Metric, Point, Rounding, SiteId, VectorMetric};
 use pmedian::solver::{Domain, Options, Preset, SolveHooks, Value, solve};
 use rand::seq::{IndexedRandom, IteratorRandom};
 use rand::{RngExt, SeedableRng};
@@ -26,12 +26,36 @@ pub fn matrix(rng: &mut ChaCha8Rng, size: usize) -> Instance {
     Instance::from_matrix(size, size, (0..size * size).map(|_| rng.random_range(1..=size) as f64).collect()).unwrap()
 }
 
+/// A tree with some further roads, of which a few are one-way, so that some pairs may have no path.
+pub fn network(rng: &mut ChaCha8Rng, clients: usize, sites: usize, range: u32, scale: f64) -> Instance {
+    let (nodes, mut arcs) = (rng.random_range(2..=clients + 2 * sites), Vec::new());
+    for road in 1..nodes + nodes / 3 {
+        let from = if road < nodes { road } else { rng.random_range(1..nodes) };
+        let (to, cost) =
+            (rng.random_range(from.saturating_sub(20)..from), scale * f64::from(rng.random_range(0..range)));
+        arcs.push(Edge { from, to, cost });
+        arcs.extend(rng.random_bool(0.93).then_some(Edge { from: to, to: from, cost }));
+    }
+    let [clients, sites] = [clients, sites].map(|count| Vec::from_iter((0..count).map(|_| rng.random_range(0..nodes))));
+    Instance::from_network(nodes, &arcs, &clients, &sites).unwrap()
+}
+
+pub fn vectors(rng: &mut ChaCha8Rng, clients: usize, sites: usize, range: u32) -> Instance {
+    use VectorMetric::*;
+    let (features, metric) =
+        (rng.random_range(1..5), *[Euclidean, Sqeuclidean, Manhattan, Cosine].choose(rng).unwrap());
+    let mut values = |count| (0..count * features).map(|_| rng.random_range(1..=range).into()).collect();
+    Instance::from_vectors(features, values(clients), Some(values(sites)), metric).unwrap()
+}
+
 /// Any kind of instance, with `sites` sites, and a p for it.
 pub fn instance(rng: &mut ChaCha8Rng, sites: usize) -> (Instance, usize) {
     let mut clients = rng.random_range(1..=3 * sites);
     let scale = *[1.0, 1.0, 1.0, 0.37, 1e-6, 1e9].choose(rng).unwrap();
     let range = *[2u32, 5, 30, 1000].choose(rng).unwrap();
-    let mut instance = match rng.random_range(0..4) {
+    let mut instance = match rng.random_range(0..6) {
+        4 => Ok(network(rng, clients, sites, range, scale)),
+        5 => Ok(vectors(rng, clients, sites, range)),
         0 => {
             let forbidden = *[0.0, 0.0, 0.2, 0.6].choose(rng).unwrap();
             let mut cost = || {

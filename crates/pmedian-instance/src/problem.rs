@@ -31,7 +31,7 @@ pub struct Instance {
     site_labels: Labels,
     lost_clients: Vec<LostClient>,
     pub(super) question: Question,
-    pub(super) drawing: Option<Arc<Drawing>>,
+    drawing: Option<Arc<Drawing>>,
 }
 
 impl Instance {
@@ -173,7 +173,9 @@ impl Instance {
         check_size(clients.len(), sites.len())?;
         let clients: Vec<_> = clients.iter().copied().map(ClientId::new).collect();
         let sites: Vec<_> = sites.iter().copied().map(SiteId::new).collect();
-        Ok(Self::new(clients.len(), sites.len(), self.costs.subset(&clients, &sites), &self.distance))
+        // Results have always given this name to a part of a graph's table.
+        let name = if self.distance == "shortest-path" { "matrix" } else { &self.distance };
+        Ok(Self::new(clients.len(), sites.len(), self.costs.subset(&clients, &sites), name))
     }
 
     /// The number of costs that are stored and finite.
@@ -317,6 +319,24 @@ impl Instance {
             Costs::Points(geometry) => Some(geometry),
             _ => None,
         }
+    }
+
+    pub(crate) fn with_drawing(mut self, drawing: Option<Drawing>) -> Self {
+        self.drawing = drawing.map(Arc::new);
+        self
+    }
+
+    /// Where the clients and the sites are, if that is known. Its metric gives their costs only where this is also
+    /// [`Instance::geometry`].
+    #[doc(hidden)]
+    pub fn places(&self) -> Option<&Geometry> {
+        self.geometry().or(self.drawing.as_ref().map(|drawing| &drawing.places))
+    }
+
+    /// The straight pieces of the roads, each by its ends.
+    #[doc(hidden)]
+    pub fn roads(&self) -> &[[Point; 2]] {
+        self.drawing.as_ref().map_or(&[], |drawing| &drawing.roads)
     }
 
     #[doc(hidden)]

@@ -1,9 +1,10 @@
 //! What every reader makes: an instance that side files and flags have yet to complete.
 
+use std::collections::HashSet;
+
 use super::geography::{Crs, Space, System, from_minutes};
 use super::ids::IdIndex;
 use super::message::{Result, counted};
-use super::roads::NodeParts;
 use super::{Distance, InputSpec, Loaded};
 use crate::drawing::Drawing;
 use crate::{Geometry, Instance, LostClient, Metric, Point, Rounding};
@@ -237,6 +238,13 @@ pub(super) fn describe_rounding(rounding: Rounding) -> &'static str {
         Rounding::Ceil => "rounded up (ceil)",
         Rounding::Exact => "exact",
     }
+}
+
+/// The ids of the nodes that are cut off from a network's main part.
+#[derive(Debug)]
+pub(super) struct NodeParts {
+    pub cannot_reach: HashSet<String>,
+    pub cannot_be_reached: HashSet<String>,
 }
 
 /// Opening costs as a file lists them. They go by id, so they stay right when sites are reordered or left out.

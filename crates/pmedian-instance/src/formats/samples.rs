@@ -170,7 +170,7 @@ impl Samples {
         if let Some((least, most)) = least.zip(most).filter(|(least, most)| most.0 >= SCALE_RATIO * least.0) {
             Doubt::new(format!(
                 "the features are taken as they are, although they differ in scale: column {} varies {:.0} times as \
-                 much as column {}, which so has almost no effect",
+                 much as column {}, which therefore has almost no effect",
                 most.1.handle,
                 most.0 / least.0,
                 least.1.handle

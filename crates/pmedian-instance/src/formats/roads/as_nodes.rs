@@ -5,16 +5,9 @@ use std::collections::HashSet;
 use super::{Roads, cut_off};
 use crate::costs::{Components, Graph};
 use crate::formats::InputSpec;
-use crate::formats::draft::Draft;
+use crate::formats::draft::{Draft, NodeParts};
 use crate::formats::message::{Notes, Result};
 use crate::{Edge, Instance};
-
-/// The ids of the nodes that are cut off from the network's main part.
-#[derive(Debug)]
-pub(in crate::formats) struct NodeParts {
-    cannot_reach: HashSet<String>,
-    cannot_be_reached: HashSet<String>,
-}
 
 impl Roads {
     pub fn into_draft(mut self) -> Result<Draft> {

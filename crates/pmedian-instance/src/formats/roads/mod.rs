@@ -8,7 +8,6 @@ mod snap;
 
 use std::collections::HashMap;
 
-pub(super) use as_nodes::NodeParts;
 use foldhash::fast::RandomState;
 
 use super::InputSpec;

@@ -12,7 +12,7 @@ use crate::formats::geography::is_geometry;
 use crate::formats::message::{InputError, Notes, Result, quoted};
 use crate::formats::number::is_number;
 use crate::formats::spec::Part;
-use crate::formats::{FirstRow, InputSpec, Role};
+use crate::formats::{FirstRow, Format, InputSpec, Role};
 
 const SAMPLE_ROWS: usize = 200;
 const SAMPLE_CELLS: usize = 50_000;
@@ -57,7 +57,11 @@ impl<'a> Frame<'a> {
         notes: &mut Notes,
     ) -> Result<Self> {
         let first_row = spec.first_row.filter(|_| part == Part::Main);
-        let (records, counts) = if part == Part::Main { counts::skip(records, spec, notes)? } else { (records, None) };
+        // The signs of a line of counts, or of a matrix's labels, would also fit a first sample or a first edge.
+        let has_edges = part == Part::Network || part == Part::Main && spec.format == Some(Format::Edges);
+        let may_have_counts = first_row.is_some() || !has_edges && spec.format != Some(Format::Vectors);
+        let (records, counts) =
+            if part == Part::Main && may_have_counts { counts::skip(records, spec, notes)? } else { (records, None) };
         if counts.is_some() {
             return Ok(Self { counts, ..Self::new(None, records)? });
         }
@@ -75,6 +79,7 @@ impl<'a> Frame<'a> {
         let has_header = match first_row {
             Some(FirstRow::Labels) => true,
             Some(FirstRow::Data) => false,
+            _ if has_edges && rows[top].1.filled().any(is_number) => false,
             _ => by_name.is_some() || is_header(&rows[top].1, &below),
         };
         if has_header {

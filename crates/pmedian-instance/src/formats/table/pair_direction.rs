@@ -10,6 +10,10 @@ use crate::{ClientId, Instance, SiteId};
 
 /// The direction is judged on this many pairs.
 const SAMPLE_PAIRS: usize = 100_000;
+/// A table could be a network if it has at least this many places, and at most this many pairs for each.
+const LEAST_NODES: usize = 20;
+const EDGES_PER_NODE: usize = 8;
+const AS_EDGES: &str = "the pairs are the edges of a network";
 
 /// The costs of a table of pairs, and the ids at its two ends.
 pub(super) struct Pairs {
@@ -36,10 +40,14 @@ impl Pairs {
         }
         let (n, m) = (self.clients.len(), self.sites.len());
         let is_one_way = !spec.directed && 2 * shared >= n.max(m) && self.is_one_way(&own_sites);
+        // A network lists a few edges for each node, and a table of pairs many costs for each place.
+        let may_be_edges = n >= LEAST_NODES && self.instance.stored_pairs() <= EDGES_PER_NODE * n;
+        let as_edges = || may_be_edges.then(|| Flags::value("format", "edges"));
         if is_one_way {
             Doubt::new("the pairs are listed in one direction only, so the opposite ones are forbidden")
                 .reading("each cost holds both ways", Flags::switch("symmetric"))
                 .reading("it holds only as listed", Flags::switch("directed"))
+                .readings(AS_EDGES, as_edges())
                 .warn(notes);
         }
         let own_pairs = || ClientId::all(n).zip(&own_sites).filter_map(|(client, site)| Some((client, (*site)?)));
@@ -61,6 +69,7 @@ impl Pairs {
                 ))
                 .reading("a place is at 0 from itself", Flags::value("diagonal", "zero"))
                 .reading("that is meant", Flags::value("diagonal", "forbidden"))
+                .readings(AS_EDGES, as_edges())
                 .warn(notes);
             }
             _ => {}
