@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-use super::round::{Block, ConfigurationId, Purpose, Round, Timing, Trial};
+use super::round::{Block, ConfigurationId, ELITE_BLOCKS, Entrant, Purpose, Round, Timing, Trial};
 use super::space::{Configuration, Space};
 use crate::experiment::base::settings::Settings;
 use crate::experiment::base::version::FORMAT_VERSION;
@@ -28,7 +28,7 @@ const LEAST_LIMIT_S: f64 = 0.2;
 const ELITES: usize = 3;
 const NEWCOMERS: usize = 8;
 /// A round has at least the first number of blocks, if time allows, and at most the second.
-const BLOCKS: (usize, usize) = (6, 16);
+const BLOCKS: (usize, usize) = (ELITE_BLOCKS, 20);
 /// The most times that the test solves each unseen problem, with another seed each time.
 const TEST_SEEDS: usize = 5;
 /// A problem is left out once so many runs in a row have failed to solve it, provided that others can be solved.
@@ -270,8 +270,16 @@ impl Race {
         }
         let newcomers: Vec<_> = drawn.into_iter().map(|configuration| self.id_of(configuration)).collect();
         let deadline_s = (self.spent_s + ROUND_SHARE * self.budget_s).min(SEARCH_SHARE * self.budget_s);
-        self.rounds.push(Round::new(Purpose::Search, elites.into_iter().chain(newcomers), deadline_s));
+        let has_raced = !self.rounds.is_empty();
+        let elites = elites.into_iter().map(|id| Entrant { is_elite: has_raced, ..self.entrant(id) });
+        let entrants = elites.chain(newcomers.into_iter().map(|id| self.entrant(id))).collect();
+        self.rounds.push(Round::new(Purpose::Search, entrants, deadline_s));
         true
+    }
+
+    fn entrant(&self, configuration: ConfigurationId) -> Entrant {
+        let changes = self.configurations[configuration.0].changed().count();
+        Entrant { configuration, dropped: None, changes, is_elite: false }
     }
 
     fn id_of(&mut self, configuration: Configuration) -> ConfigurationId {
@@ -309,7 +317,8 @@ impl Race {
                     |&it: &ConfigurationId| round.against_leader(it).is_some_and(|it| it.ratio() <= KEPT_RATIO);
                 let winner = round.alive().skip(1).find(is_as_good).unwrap_or(leader);
                 if winner != ConfigurationId::OWN {
-                    self.rounds.push(Round::new(Purpose::Test, [ConfigurationId::OWN, winner], self.budget_s));
+                    let entrants = [ConfigurationId::OWN, winner].map(|id| self.entrant(id)).into();
+                    self.rounds.push(Round::new(Purpose::Test, entrants, self.budget_s));
                 }
                 return winner != ConfigurationId::OWN;
             }
@@ -318,7 +327,8 @@ impl Race {
         let rivals: Vec<_> = rivals.into_iter().map(|configuration| self.id_of(configuration)).collect();
         // A round before may have overrun, and this one still gets a part of its share.
         let deadline_s = (share * self.budget_s).max(self.spent_s + RUN_SHARE * self.budget_s);
-        self.rounds.push(Round::new(purpose, [leader].into_iter().chain(rivals), deadline_s));
+        let entrants = [leader].into_iter().chain(rivals).map(|id| self.entrant(id)).collect();
+        self.rounds.push(Round::new(purpose, entrants, deadline_s));
         true
     }
 }

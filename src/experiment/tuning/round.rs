@@ -15,6 +15,12 @@ const FIRST_TEST: usize = 3;
 /// A configuration that reaches the cap in each of its first so many blocks is dropped.
 const CAPPED_BLOCKS: usize = 2;
 
+/// An elite has done well on earlier blocks, so it is not dropped before this many.
+pub(super) const ELITE_BLOCKS: usize = 8;
+/// In putting a search in order, each changed option counts as this share more time. Without that, changes that do
+/// nothing or a little harm would pile up from round to round.
+const COST_OF_CHANGE: f64 = 0.015;
+
 /// The position of a configuration in its race. The first is the experiment's own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct ConfigurationId(pub(super) usize);
@@ -83,6 +89,10 @@ pub(crate) enum Dropped {
 pub(crate) struct Entrant {
     pub(crate) configuration: ConfigurationId,
     pub(crate) dropped: Option<Dropped>,
+    /// The number of options that it changes.
+    pub(super) changes: usize,
+    /// Whether it has come through an earlier round.
+    pub(super) is_elite: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -97,8 +107,7 @@ pub(crate) struct Round {
 }
 
 impl Round {
-    pub(super) fn new(purpose: Purpose, entrants: impl IntoIterator<Item = ConfigurationId>, deadline_s: f64) -> Self {
-        let entrants = entrants.into_iter().map(|configuration| Entrant { configuration, dropped: None }).collect();
+    pub(super) fn new(purpose: Purpose, entrants: Vec<Entrant>, deadline_s: f64) -> Self {
         Self { purpose, entrants, deadline_s, blocks: Vec::new(), trials: Vec::new() }
     }
 
@@ -164,17 +173,26 @@ impl Round {
         }
         let mut entrants = self.entrants.clone();
         if self.purpose == Purpose::Search {
-            let total = |it: &Entrant| blocks.iter().filter_map(|&at| self.score(it.configuration, at)).sum::<f64>();
+            let total = |it: &Entrant| {
+                let scores = blocks.iter().filter_map(|&at| self.score(it.configuration, at));
+                scores.map(|score| score + COST_OF_CHANGE * it.changes as f64).sum::<f64>()
+            };
             entrants[..self.alive().count()].sort_by(|a, b| total(a).total_cmp(&total(b)));
             self.entrants.clone_from(&entrants);
         }
         let least = if self.purpose == Purpose::Search { CAPPED_BLOCKS } else { FIRST_TEST };
-        for entrant in entrants.iter_mut().skip(1).filter(|entrant| entrant.dropped.is_none()) {
+        // An ablation reports its intervals, so its finding is the one that they show.
+        let is_slower = |estimate: Estimate| match self.purpose {
+            Purpose::Ablation => estimate.interval().is_some_and(|[low, _]| low > 1.0),
+            _ => estimate.is_positive(),
+        };
+        let is_at_risk = |it: &&mut Entrant| it.dropped.is_none() && (!it.is_elite || blocks.len() >= ELITE_BLOCKS);
+        for entrant in entrants.iter_mut().skip(1).filter(is_at_risk) {
             let estimate = self.against_leader(entrant.configuration);
             let is_capped = |&block: &usize| self.is_capped(entrant.configuration, block) == Some(true);
             if blocks.len() >= least && blocks.iter().all(is_capped) {
                 entrant.dropped = Some(Dropped::Capped);
-            } else if estimate.is_some_and(|it| it.count >= FIRST_TEST && it.is_positive()) {
+            } else if estimate.is_some_and(|it| it.count >= FIRST_TEST && is_slower(it)) {
                 entrant.dropped = Some(Dropped::Slower);
             }
         }

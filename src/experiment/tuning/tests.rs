@@ -66,6 +66,12 @@ fn a_race_finds_the_options_that_matter_within_its_budget_and_never_sees_the_tes
 }
 
 #[test]
+fn a_winner_keeps_few_changes_that_do_nothing() {
+    let changes: usize = (0..5).map(|seed| raced(seed, 1, usize::MAX, two_matter).adopted().iter().count()).sum();
+    assert!((5 * 2..=5 * 3).contains(&changes), "{changes}");
+}
+
+#[test]
 fn noise_alone_is_seldom_reported_as_a_gain() {
     let shown = (0..20).filter(|&seed| raced(seed, 1, usize::MAX, |_| 1.0).gain().is_some_and(|gain| gain.is_shown()));
     assert!(shown.count() <= 2);
