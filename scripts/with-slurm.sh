@@ -54,6 +54,8 @@ SlurmctldPidFile=$home/slurmctld.pid
 SlurmdPidFile=$home/slurmd.pid
 NodeName=n1 NodeAddr=127.0.0.1 CPUs=2 RealMemory=2000
 PartitionName=main Nodes=n1 Default=YES State=UP
+PartitionName=brief Nodes=n1 MaxTime=2 State=UP
+EnforcePartLimits=ALL
 CONF
 
 # until_true WHAT COMMAND...: waits up to half a minute for COMMAND to succeed.

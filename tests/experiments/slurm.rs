@@ -1,6 +1,7 @@
 //! `run --slurm` on the one-node cluster of `scripts/with-slurm.sh`, whose arrays hold 4 tasks.
 
-use std::env;
+use std::os::unix::fs::PermissionsExt;
+use std::{env, fs};
 
 use crate::support::{AWKWARD, ENDLESS, Lab, Ran, json, line, result, wait_for, worker_pid};
 
@@ -90,22 +91,70 @@ fn a_submission_that_slurm_refuses_says_why_and_frees_the_folder() {
 }
 
 #[test]
+#[ignore = "needs Slurm: run `make test-slurm`"]
+fn the_collector_runs_in_a_partition_whose_limit_is_two_minutes() {
+    let lab = lab("lab", &format!("{}[slurm]\npartition = \"brief\"", line("1")));
+    submit(&lab);
+    await_empty_queue(&lab);
+    assert_eq!(lab.column("status"), ["optimal"]);
+}
+
+#[test]
 fn without_slurm_the_error_says_so() {
     let lab = Lab::new(&line("1"));
     Ran::of(lab.command(&["run", "e.toml", "--slurm"]).env("PATH", "")).exits(1).says("is Slurm installed");
 }
 
+/// Puts scripts in place of Slurm's commands, in the lab's `bin`.
+fn mock(lab: &Lab, scripts: [(&str, &str); 3]) {
+    for (name, script) in scripts.into_iter().chain([("scancel", "")]) {
+        let (path, log) = (format!("bin/{name}"), lab.path("calls").display().to_string());
+        lab.write(&path, format!("#!/bin/sh\necho {name} \"$@\" $SLURM_CLUSTERS$SBATCH_WAIT >> {log}\n{script}\n"));
+        fs::set_permissions(lab.path(path), PermissionsExt::from_mode(0o755)).unwrap();
+    }
+}
+
+fn submit_to_mock(lab: &Lab) -> Ran {
+    Ran::of(lab.command(&["run", "e.toml", "--slurm"]).env("PATH", lab.path("bin")))
+}
+
+#[test]
+fn a_sites_banners_are_taken_for_no_job_and_quiet_hides_no_id() {
+    let resources = "[slurm]\nmax_parallel = 1\nargs = [\"--quiet\", \"--time=3\"]";
+    let lab = Lab::new(&format!("{}{resources}", line("[1, 2, 3]")));
+    let sbatch = "echo 'Welcome; 3 days left'; echo 7; echo Goodbye";
+    mock(&lab, [("scontrol", "echo MaxArraySize = 2"), ("sbatch", sbatch), ("squeue", "echo 24 December: closed")]);
+    submit_to_mock(&lab).exits(0).says("2 job arrays: 7");
+    let calls = lab.read("calls");
+    assert!(calls.contains("--dependency=afterany:7 ") && !calls.contains("--quiet"), "{calls}");
+    let collector = calls.lines().find(|call| call.contains("collect")).unwrap();
+    assert_eq!(collector.split(' ').rfind(|flag| flag.starts_with("--time=")), Some("--time=3"));
+    submit_to_mock(&lab).exits(0);
+}
+
+#[test]
+fn a_submission_without_an_id_is_cancelled() {
+    let lab = Lab::new(&line("1"));
+    mock(&lab, [("scontrol", "echo MaxArraySize = 2"), ("sbatch", "echo Welcome"), ("squeue", "")]);
+    submit_to_mock(&lab).exits(1).says("no job id").says("Welcome");
+    assert!(lab.read("calls").contains("scancel"));
+}
+
+#[test]
+fn too_many_jobs_are_refused_with_the_key_that_makes_fewer() {
+    let lab = Lab::new(&line("[1, 2, 3]"));
+    mock(&lab, [("scontrol", "echo MaxArraySize = 9 MaxJobCount = 3"), ("sbatch", "echo 7"), ("squeue", "")]);
+    submit_to_mock(&lab).exits(2).says("`runs_per_task` under [slurm] to 2 or more");
+    assert!(!lab.read("calls").contains("sbatch"));
+    let refusal = "echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1";
+    mock(&lab, [("scontrol", "echo MaxArraySize = 9 MaxJobCount = 4"), ("sbatch", refusal), ("squeue", "")]);
+    submit_to_mock(&lab).exits(1).says("QOSMaxSubmitJobPerUserLimit").says("raise `runs_per_task`");
+}
+
 #[test]
 fn every_command_asks_the_cluster_that_sbatch_uses_and_a_heading_is_no_job() {
-    use std::os::unix::fs::PermissionsExt;
-
     let lab = Lab::new(&line("1"));
-    for (name, answer) in [("scontrol", "MaxArraySize = 10"), ("sbatch", "7;far"), ("squeue", "CLUSTER: far")] {
-        let path = format!("bin/{name}");
-        let log = lab.path("calls").display().to_string();
-        lab.write(&path, format!("#!/bin/sh\necho {name} $SLURM_CLUSTERS$SBATCH_WAIT >> {log}\necho '{answer}'\n"));
-        std::fs::set_permissions(lab.path(path), PermissionsExt::from_mode(0o755)).unwrap();
-    }
+    mock(&lab, [("scontrol", "echo MaxArraySize = 10"), ("sbatch", "echo '7;far'"), ("squeue", "echo CLUSTER: far")]);
     for _ in 0..2 {
         let mut command = lab.command(&["run", "e.toml", "--slurm"]);
         command.env("PATH", lab.path("bin")).env("SBATCH_CLUSTERS", "far").env("SBATCH_WAIT", "1");

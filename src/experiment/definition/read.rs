@@ -190,7 +190,9 @@ fn resources(table: &Table) -> Result<Resources> {
     };
     let mut placement = flags(&[("partition", "partition"), ("account", "account"), ("qos", "qos")])?;
     let extra = table.read("args", |list| list.items()?.into_iter().map(argument).collect::<Result<Vec<_>>>())?;
-    placement.extend(extra.unwrap_or_default());
+    // `--quiet` only hides the job's id, which pmedian needs and shows in its own words.
+    let is_quiet = |flag: &String| flag.starts_with("--qui") && "--quiet".starts_with(flag.as_str());
+    placement.extend(extra.unwrap_or_default().into_iter().filter(|flag| !is_quiet(flag)));
     Ok(Resources {
         placement,
         size: flags(&[("time", "time"), ("memory", "mem"), ("constraint", "constraint")])?,

@@ -35,8 +35,8 @@ impl Jobs {
     /// Whether any still waits or runs.
     pub(crate) fn are_queued(&self) -> Result<bool> {
         let listed = call("squeue", |squeue| squeue.args(["--noheader", "--all", "--format=%i", "--name", &self.name]));
-        // With `SLURM_CLUSTERS` set, a heading may name the cluster.
-        Ok(listed?.lines().any(|line| line.trim_start().starts_with(|c: char| c.is_ascii_digit())))
+        // A heading may name the cluster, and a site may add lines of its own. An id is `7`, or `7_` and its tasks.
+        Ok(listed?.lines().any(|line| line.trim().split('_').next().is_some_and(|job| job.parse::<u64>().is_ok())))
     }
 
     pub(crate) fn cancel(&self) -> Result<()> {
