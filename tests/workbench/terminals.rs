@@ -79,6 +79,14 @@ fn ctrl_z_gives_the_shell_its_terminal_and_fg_takes_it_back() {
 }
 
 #[test]
+fn the_last_key_of_a_long_burst_needs_no_key_after_it() {
+    let desk = Desk::with(&[("quick", QUICK)]);
+    for length in [1024, 1025, 3000] {
+        assert_eq!(desk.open(&[]).press(&format!("{}q", "1".repeat(length - 1))).exit_code(), 0);
+    }
+}
+
+#[test]
 fn ctrl_z_with_no_shell_to_go_to_does_not_hang() {
     let desk = Desk::with(&[("quick", QUICK)]);
     desk.open(&[]).press("\x1a?").sees("Everywhere");

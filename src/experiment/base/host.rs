@@ -5,6 +5,7 @@ use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::{LazyLock, OnceLock};
+use std::time::Duration;
 use std::{env, fs, io, thread};
 
 /// This machine's name.
@@ -52,6 +53,15 @@ pub(crate) fn birth_of(pid: u32) -> Option<u64> {
     let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
     fields.next().filter(|&state| state != "Z" && state != "X")?;
     fields.nth(18)?.parse().ok()
+}
+
+/// How long a living process has run, to the second below. It starts `ps`, which every Unix has.
+pub(crate) fn age_of(pid: u32) -> Option<Duration> {
+    let listed = Command::new("ps").args(["-o", "etime=", "-p", &pid.to_string()]).output().ok()?;
+    // The form is [[days-]hours:]minutes:seconds.
+    let text = String::from_utf8_lossy(&listed.stdout);
+    let parts = text.trim().rsplit([':', '-']).zip([1, 60, 3600, 86_400]);
+    parts.map(|(part, unit)| Some(part.parse::<u64>().ok()? * unit)).sum::<Option<u64>>().map(Duration::from_secs)
 }
 
 /// A way to start this program again.

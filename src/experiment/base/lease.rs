@@ -20,6 +20,8 @@ const BEAT: Duration = Duration::from_secs(5);
 /// The silence after which a process on another machine counts as dead. It leaves room for slow
 /// file servers and for clocks that disagree.
 const SILENCE: Duration = Duration::from_secs(90);
+/// The most by which [`host::age_of`] falls short.
+const AGE_ERROR: Duration = Duration::from_secs(2);
 
 /// A process, on any machine.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,13 +50,24 @@ impl Owner {
         let mut json = Vec::new();
         file.read_to_end(&mut json).ok()?;
         let owner: Self = serde_json::from_slice(&json).ok()?;
+        let beat = file.metadata().and_then(|metadata| metadata.modified()).ok()?;
+        let silence = SystemTime::now().duration_since(beat).unwrap_or_default();
         let lives = if owner.space == host::process_space() {
-            host::birth_of(owner.pid).is_some_and(|birth| birth == 0 || birth == owner.birth)
+            host::birth_of(owner.pid).is_some_and(|birth| owner.is_process_with(birth, silence))
         } else {
-            let beat = file.metadata().and_then(|metadata| metadata.modified()).ok()?;
-            SystemTime::now().duration_since(beat).unwrap_or_default() < SILENCE
+            silence < SILENCE
         };
         lives.then_some(owner)
+    }
+
+    /// Whether the local process that now has this owner's id is the owner, whose last heartbeat was `silence` ago.
+    fn is_process_with(&self, birth: u64, silence: Duration) -> bool {
+        if birth != 0 {
+            return birth == self.birth;
+        }
+        // The system does not tell when processes began, as on macOS. A silent owner may only be suspended, but a process
+        // that began after the last heartbeat has reused its id.
+        silence < 2 * BEAT || host::age_of(self.pid).is_none_or(|age| age + AGE_ERROR >= silence)
     }
 
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
@@ -87,5 +100,21 @@ impl Heartbeat {
         };
         thread::Builder::new().name("heartbeat".to_owned()).spawn(beat).doing("start a thread for", &path)?;
         Ok(Self { _alive: alive })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn without_a_time_of_birth_a_process_that_began_after_the_last_heartbeat_is_not_the_owner() {
+        let mut child = process::Command::new("sleep").arg("60").spawn().unwrap();
+        let is_owner = |pid, silence| Owner::local(pid).is_process_with(0, silence);
+        let found = [BEAT, Duration::from_secs(3600)].map(|silence| is_owner(child.id(), silence));
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert_eq!(found, [true, false]);
+        // Process 1 has run since before this silence began, as a suspended owner has.
+        assert!(is_owner(1, host::age_of(1).unwrap()));
     }
 }

@@ -1,12 +1,19 @@
 //! Keys, signals and the hang-up, gathered on one channel.
 
+use std::io::{self, IsTerminal};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::thread;
 use std::time::Duration;
-use std::{io, thread};
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::iterator::{Handle, Signals};
+
+/// How long to wait for another key of a burst. With no time at all, crossterm would not look for one.
+const KEY_WAIT: Duration = Duration::from_millis(1);
+/// The time between two checks that the terminal is still there, on systems whose `poll` does not tell.
+const HANG_UP_INTERVAL: Duration = Duration::from_millis(500);
 
 /// Something from outside.
 #[derive(Debug)]
@@ -40,7 +47,10 @@ impl Inputs {
         let inputs = Self { channel, read_on, signals: signals.handle() };
         let (for_signals, for_hang_up) = (sender.clone(), sender.clone());
         thread::Builder::new().name("signals".into()).spawn(move || forward_signals(signals, &for_signals))?;
-        thread::Builder::new().name("hang-up".into()).spawn(move || await_hang_up(&for_hang_up))?;
+        thread::Builder::new().name("hang-up".into()).spawn(move || {
+            await_hang_up(io::stdin().as_fd(), cfg!(target_os = "linux"));
+            let _ = for_hang_up.send(Input::End);
+        })?;
         thread::Builder::new().name("keys".into()).spawn(move || {
             while permits.recv().is_ok() {
                 let _ = sender.send(read_keys(&sender).map_or(Input::End, Input::Keys));
@@ -62,7 +72,7 @@ impl Drop for Inputs {
 
 fn read_keys(sender: &Sender<Input>) -> io::Result<Vec<KeyEvent>> {
     let mut keys = Vec::new();
-    while keys.is_empty() || event::poll(Duration::ZERO)? {
+    while keys.is_empty() || event::poll(KEY_WAIT)? {
         match event::read()? {
             Event::Key(key) if key.kind != KeyEventKind::Release => keys.extend(as_typed(key)),
             Event::Resize(..) => drop(sender.send(Input::Disturbed)),
@@ -96,22 +106,45 @@ fn forward_signals(mut signals: Signals, sender: &Sender<Input>) {
     }
 }
 
-/// `SIGHUP` does not reach every process on a terminal, and crossterm reads a dead one for ever,
-/// so the line itself is watched.
-fn await_hang_up(sender: &Sender<Input>) {
-    let mut line = libc::pollfd { fd: libc::STDIN_FILENO, events: 0, revents: 0 };
-    // SAFETY: the pointer is to one live `pollfd`, as the count says.
-    while unsafe { libc::poll(&mut line, 1, -1) } < 0 && io::Error::last_os_error().kind() == io::ErrorKind::Interrupted
-    {
-    }
-    if line.revents & (libc::POLLHUP | libc::POLLERR) != 0 {
-        let _ = sender.send(Input::End);
+/// Returns once `terminal` is gone. `SIGHUP` does not reach every process on a terminal, and crossterm reads a dead one
+/// for ever, so the line itself is watched. Linux's `poll` reports a hang-up, and that of macOS does not. On both, a
+/// line that has hung up no longer answers as a terminal.
+fn await_hang_up(terminal: BorrowedFd, can_poll: bool) {
+    let mut line = libc::pollfd { fd: terminal.as_raw_fd(), events: 0, revents: 0 };
+    while terminal.is_terminal() {
+        // SAFETY: the pointer is to one live `pollfd`, as the count says.
+        if can_poll && unsafe { libc::poll(&mut line, 1, -1) } > 0 {
+            return;
+        }
+        thread::sleep(HANG_UP_INTERVAL);
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::fs::OpenOptions;
+    use std::os::unix::fs::OpenOptionsExt;
+
+    use portable_pty::{PtySize, native_pty_system};
+
     use super::*;
+
+    #[test]
+    fn a_hang_up_is_noticed_with_and_without_poll() {
+        for can_poll in [false, cfg!(target_os = "linux")] {
+            let pty = native_pty_system().openpty(PtySize::default()).unwrap();
+            let name = pty.master.tty_name().unwrap();
+            let line = OpenOptions::new().read(true).custom_flags(libc::O_NOCTTY).open(name).unwrap();
+            let (sender, noticed) = unbounded();
+            thread::spawn(move || {
+                await_hang_up(line.as_fd(), can_poll);
+                sender.send(())
+            });
+            assert!(noticed.recv_timeout(Duration::from_millis(100)).is_err());
+            drop(pty);
+            noticed.recv_timeout(Duration::from_secs(60)).unwrap();
+        }
+    }
 
     #[test]
     fn escape_that_arrives_with_enter_still_cancels_a_question_first() {
