@@ -35,3 +35,18 @@ jobs:
           key: ${{ runner.os }}-${{ steps.rust.outputs.version }}-${{ hashFiles('.cargo/config.toml', '.cargo/highs.cmake') }}-${{ hashFiles('Cargo.lock', '**/Cargo.toml') }}
           restore-keys: ${{ runner.os }}-${{ steps.rust.outputs.version }}-${{ hashFiles('.cargo/config.toml', '.cargo/highs.cmake') }}-
       - run: .ci/run
+
+  # A dependency can need a newer Rust than its manifest says, so only a build with the oldest one shows that it is enough.
+  oldest-rust:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - name: Check every crate with the version that Cargo.toml names
+        run: |
+          version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+          rustup toolchain install "$version" --profile minimal
+          make tools
+          cargo "+$version" check --release --locked --workspace

@@ -11,6 +11,7 @@ mod first_start;
 mod help;
 mod manual;
 mod old_files;
+mod platforms;
 mod promises;
 mod structure;
 mod tutorial;
