@@ -109,6 +109,7 @@ pub fn main_interpreted(interpreter: PathBuf, script: Vec<OsString>, arguments: 
 
 fn execute(cli: Cli) -> Exit {
     signals::survive_file_size_limits();
+    allocator::limit_arenas();
     dispatch(cli).unwrap_or_else(|failure| {
         console::note(format_args!("error: {:#}", failure.error));
         failure.exit

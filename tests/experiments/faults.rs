@@ -177,3 +177,32 @@ fn no_name_leads_out_of_the_output_folder() {
         assert_eq!(lab.list(output.join("runs").to_str().unwrap()), [output.join("runs").join(id)]);
     }
 }
+
+#[test]
+fn the_time_for_which_a_worker_is_suspended_is_not_counted() {
+    let lab = Lab::new(&format!("{}solver = {{ threads = 1, time_limit = 3 }}", crate::support::ENDLESS));
+    let mut runner = lab.start(&[]);
+    let run = lab.await_solution(0);
+    let worker = crate::support::worker_pid(&run);
+    signal("STOP", worker);
+    std::thread::sleep(std::time::Duration::from_secs(4));
+    signal("CONT", worker);
+    assert_eq!(runner.code(), Some(0));
+    // If the suspension were counted, the time would exceed its length.
+    let result = result(&run);
+    assert!(result["status"] == "time_limit" && result["total_s"].as_f64().unwrap() < 4.0, "{result}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_solve_that_runs_out_of_address_space_keeps_its_solution() {
+    let experiment = "[[instances]]\ngenerate = { kind = \"uniform\", n = 600 }\np = 5\n";
+    let lab = Lab::new(&format!("{experiment}solver = {{ preset = \"paper\", method = \"f1\", memory_limit = 1e6 }}"));
+    lab.pmedian(&["generate", "uniform", "-n", "600", "-o", "points.tsp"]).exits(0);
+    let limited = |command: &str| shell(&lab, &[], &format!("ulimit -v 300000; pmedian {command}"));
+    // Without a `memory_limit`, the model is refused from its estimate.
+    limited("solve points.tsp -p 5 --method f1 --threads 1").exits(1).says("is free");
+    limited("run e.toml --output out").exits(0);
+    let result = result(&lab.runs()[0]);
+    assert_eq!((result["status"].as_str(), result["open_sites"].as_array().unwrap().len()), (Some("memory_limit"), 5));
+}

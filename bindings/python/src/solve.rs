@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender};
 use pmedian::instance::{self, SiteId};
 use pmedian::solver::{self, Command, Event, Iteration, Options, Outcome, Preset, SolveHooks, Status, Value};
+use pmedian_solver::internal::AllocationWatch;
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -17,7 +18,7 @@ use crate::value_error;
 
 /// How long the solver has to return after Ctrl-C or an exception. After that, the call returns the incumbent and the
 /// dual bound of the latest events, and the solver ends on its own threads.
-const GRACE: Duration = Duration::from_millis(700);
+const GRACE: Duration = Duration::from_millis(500);
 
 /// The attributes of Python's `Request`.
 #[derive(FromPyObject)]
@@ -55,6 +56,7 @@ pub fn solve<'py>(instance: &Instance, request: Request, on_event: &Bound<'py, P
     hooks.start = request.start.map(Array::sites).unwrap_or_default();
 
     let mut follower = Follower::new(on_event, events, commands, hooks.started);
+    let allocations = AllocationWatch::begin();
     let solved = Arc::clone(&instance.0);
     let task = Task::start(move || solver::solve_with(&solved, request.p, &options, hooks))?;
     let outcome = loop {
@@ -63,9 +65,13 @@ pub fn solve<'py>(instance: &Instance, request: Request, on_event: &Bound<'py, P
             break outcome.map_err(value_error)?;
         }
         if follower.raised.as_ref().is_some_and(|(_, at)| at.elapsed() >= GRACE) {
-            break follower.latest_outcome();
+            break follower.latest_outcome(Status::Interrupted);
+        }
+        if allocations.has_failed() && follower.events.is_empty() {
+            break follower.latest_outcome(Status::MemoryLimit);
         }
     };
+    drop(allocations);
     match follower.raised {
         Some((error, _)) if !error.is_instance_of::<PyKeyboardInterrupt>(py) => Err(error),
         raised => answer(py, Arc::clone(&instance.0), outcome, raised.is_some()),
@@ -121,8 +127,8 @@ impl<'a, 'py> Follower<'a, 'py> {
     }
 
     /// The outcome of a solve that is left now. It lacks the objective, which [`answer`] computes.
-    fn latest_outcome(&self) -> Outcome {
-        let mut outcome = Outcome::empty(Status::Interrupted);
+    fn latest_outcome(&self, status: Status) -> Outcome {
+        let mut outcome = Outcome::empty(status);
         (outcome.open_sites, outcome.total_s) = (self.incumbent.clone(), self.started.elapsed().as_secs_f64());
         if let Some(latest) = &self.iteration {
             (outcome.lower_bound, outcome.iterations, outcome.nodes) =
@@ -142,11 +148,10 @@ fn answer(
     let has_solution = outcome.objective.is_some() || !outcome.open_sites.is_empty();
     let open = outcome.open_sites.clone();
     let task = Task::start(move || {
-        let (score, served) = rayon::join(|| instance.score(&open), || instance.assign(&open));
-        let covered: Vec<_> = served.iter().map(|it| it.is_some_and(|it| instance.covers(it.distance))).collect();
-        (score.filter(|_| has_solution), served, covered)
+        let served = instance.assign(&open);
+        (instance.score_of(&open, &served).filter(|_| has_solution), instance.left_out(&served), served)
     })?;
-    let (score, served, covered) = loop {
+    let (score, left_out, served) = loop {
         if let Some(result) = task.poll(py)? {
             break result;
         }
@@ -166,8 +171,7 @@ fn answer(
     answer.set_item("sites", arrays::positions(py, outcome.open_sites.iter().map(|it| Some(it.index()))))?;
     answer.set_item("assignment", arrays::positions(py, served.iter().map(|it| it.map(|it| it.site.index()))))?;
     answer.set_item("distances", arrays::reals(py, served.iter().map(|it| it.map_or(f64::NAN, |it| it.distance))))?;
-    let left_out = covered.iter().enumerate().filter(|(_, is_covered)| !**is_covered);
-    answer.set_item("left_out", arrays::positions(py, left_out.map(|(client, _)| Some(client))))?;
+    answer.set_item("left_out", arrays::positions(py, left_out.iter().map(|it| Some(it.index()))))?;
     // A Ctrl-C that came while the answer was computed would otherwise be raised before the caller has it.
     match py.check_signals() {
         Err(error) if error.is_instance_of::<PyKeyboardInterrupt>(py) => had_ctrl_c = true,

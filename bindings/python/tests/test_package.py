@@ -36,6 +36,18 @@ def test_numpy_is_the_only_requirement():
     )
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits the address space")
+def test_a_solve_that_runs_out_of_memory_keeps_its_solution_and_the_interpreter():
+    run(
+        "import resource, numpy, pmedian\n"
+        "points = numpy.random.default_rng(0).random((900, 2)); pmedian.solve_points(points[:9], 2)\n"
+        "size = int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize()\n"
+        "resource.setrlimit(resource.RLIMIT_AS, (size + (400 << 20), resource.RLIM_INFINITY))\n"
+        "result = pmedian.solve_points(points, 5, method='f1', threads=1, memory_limit=1e6, time_limit=60)\n"
+        "assert (result.status, result.p) == ('memory_limit', 5), result"
+    )
+
+
 def test_the_command_does_not_load_numpy():
     run("import sys, pmedian.__main__; assert 'numpy' not in sys.modules")
 

@@ -43,11 +43,17 @@ impl Instance {
 
     /// The figures of opening `open`, or `None` if that leaves out a client that must be served.
     pub fn score(&self, open: &[SiteId]) -> Option<Score> {
+        self.score_of(open, &self.assign(open))
+    }
+
+    /// As [`Instance::score`], given the `assignments` to `open`.
+    #[doc(hidden)]
+    pub fn score_of(&self, open: &[SiteId], assignments: &[Option<Assignment>]) -> Option<Score> {
         let question = self.question();
         let opening_cost = open.iter().fold(0.0, |sum, &site| sum + self.opening_cost(site));
         let mut score = Score { opening_cost, ..Score::default() };
         let mut unserved_cost = 0.0;
-        for (client, served) in ClientId::all(self.client_count()).zip(self.assign(open)) {
+        for (client, served) in ClientId::all(self.client_count()).zip(assignments) {
             let (weight, distance) = (self.weight(client), served.map(|served| served.distance));
             if let Some(distance) = distance {
                 score.service_cost += weight * distance;

@@ -48,5 +48,7 @@ pub mod internal {
     pub use crate::baselines::Formulation;
     pub use crate::driver::check_method;
     pub use crate::lp::version as highs_version;
-    pub use crate::runtime::memory::resident_mib;
+    pub use crate::runtime::Clock;
+    pub use crate::runtime::allocation::{AllocationWatch, on_failed_allocation};
+    pub use crate::runtime::memory::{address_limit_mib, resident_mib};
 }

@@ -15,7 +15,7 @@ use std::{io, iter};
 
 use anyhow::{Context, anyhow};
 use pmedian_instance::internal::printable;
-use pmedian_solver::internal::check_method;
+use pmedian_solver::internal::{Clock, check_method};
 
 pub(super) use args::{Args, InputArgs, read_flags};
 
@@ -32,14 +32,15 @@ use session::{Orders, Session};
 pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     let Args { file, p, start, input, method, output } = args;
     // Reading counts toward the first solve's time.
-    let hooks = SolveHooks::default();
+    let mut hooks = SolveHooks::default();
     let options = method.options().map_err(Failure::usage)?;
     let mut input = input.spec(file).resolve(Path::new(".")).map_err(Failure::usage)?;
     let starts = start.as_deref().map(Starts::open).transpose().map_err(Failure::usage)?;
     let orders = Orders::from_signals()?;
-    let reading =
-        Reading { p: p.as_ref(), options: &options, output: &output, orders: &orders, started: hooks.started };
+    let clock = Clock::since(hooks.started);
+    let reading = Reading { p: p.as_ref(), options: &options, output: &output, orders: &orders, clock: &clock };
     let loaded = reading.read(&mut input).map_err(Failure::usage)?;
+    hooks.started = clock.origin();
     check_method(&loaded.instance, &options).map_err(Failure::usage)?;
     if output.dry_run {
         p.iter().flat_map(Counts::ends).try_for_each(|p| loaded.instance.check_p(p)).map_err(Failure::usage)?;

@@ -2,13 +2,12 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 use std::{io, process};
 
 use anyhow::Context;
 use pmedian_instance::internal::STDIN;
 use pmedian_instance::internal::printable;
-use pmedian_solver::internal::resident_mib;
+use pmedian_solver::internal::{Clock, resident_mib};
 
 use super::args::OutputArgs;
 use super::session::Orders;
@@ -25,7 +24,7 @@ pub(super) struct Reading<'a> {
     pub options: &'a Options,
     pub output: &'a OutputArgs,
     pub orders: &'a Orders,
-    pub started: Instant,
+    pub clock: &'a Clock,
 }
 
 impl Reading<'_> {
@@ -38,7 +37,7 @@ impl Reading<'_> {
             if self.orders.is_interrupted() {
                 watchdog.expect_stop();
             }
-            let seconds = self.started.elapsed().as_secs_f64();
+            let seconds = self.clock.seconds();
             if let Some(status) = watchdog.overrun(seconds, resident_mib) {
                 discard_copy();
                 self.give_up(input, watchdog.outcome(status, None, seconds));

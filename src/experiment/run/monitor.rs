@@ -7,7 +7,7 @@ use std::time::Duration;
 use std::{io, thread};
 
 use crossbeam_channel::{Receiver, select};
-use pmedian_solver::internal::resident_mib;
+use pmedian_solver::internal::{AllocationWatch, Clock, resident_mib};
 
 use super::recorder::Recorder;
 use super::watchdog::Watchdog;
@@ -45,7 +45,7 @@ pub(crate) fn solve(
     let (commands, command_receiver) = crossbeam_channel::unbounded();
     let (outcome_sender, outcomes) = crossbeam_channel::bounded(1);
     (hooks.events, hooks.commands) = (Some(event_sender), Some(command_receiver));
-    let (started, mut watchdog) = (hooks.started, Watchdog::new(spec.options.clone()));
+    let (clock, mut watchdog) = (Arc::new(Clock::since(hooks.started)), Watchdog::new(spec.options.clone()));
     if instance.get().is_some() {
         watchdog.end_reading();
     }
@@ -58,8 +58,9 @@ pub(crate) fn solve(
     };
     orders.try_iter().for_each(|command| pass_on(command, &mut watchdog));
 
-    let (own_spec, slot) = (spec.clone(), Arc::clone(instance));
-    let work = move || outcome_sender.send(read_and_solve(&own_spec, &slot, hooks)).is_ok();
+    let allocations = AllocationWatch::begin();
+    let (own_spec, slot, own_clock) = (spec.clone(), Arc::clone(instance), Arc::clone(&clock));
+    let work = move || outcome_sender.send(read_and_solve(&own_spec, &slot, hooks, &own_clock)).is_ok();
     thread::Builder::new().name("solver".to_owned()).stack_size(STACK_BYTES).spawn(work)?;
 
     let mut publish = |event: &Event| {
@@ -81,7 +82,7 @@ pub(crate) fn solve(
             recv(outcomes) -> outcome => {
                 let failure = |message| {
                     let mut outcome = Outcome::empty(Status::Failed);
-                    (outcome.message, outcome.total_s) = (Some(message), started.elapsed().as_secs_f64());
+                    (outcome.message, outcome.total_s) = (Some(message), clock.seconds());
                     outcome
                 };
                 let outcome = outcome.unwrap_or_else(|_| Err("reading the instance panicked".to_owned()));
@@ -93,16 +94,20 @@ pub(crate) fn solve(
             },
             default(TICK) => {}
         }
-        let seconds = started.elapsed().as_secs_f64();
+        let seconds = clock.seconds();
         if watchdog.is_reading() && events.is_empty() && seconds >= reported_s + 1.0 {
             reported_s = seconds.floor();
             publish(&Event::working(seconds, resident_mib()));
         }
-        if let Some(status) = watchdog.overrun(seconds, resident_mib) {
+        // The events from before a failed allocation are recorded first, since they may hold a better incumbent.
+        let is_starved = allocations.has_failed() && events.is_empty();
+        let overrun = if is_starved { Some(Status::MemoryLimit) } else { watchdog.overrun(seconds, resident_mib) };
+        if let Some(status) = overrun {
             let outcome = watchdog.outcome(status, instance.get().map(Arc::as_ref), seconds);
             break Ended { outcome, was_cut_short: true };
         }
     };
+    drop(allocations);
     events.try_iter().take(events.len()).for_each(|event| publish(&event));
     let mut last = ended.outcome.clone();
     last.multipliers = Vec::new();
@@ -110,7 +115,12 @@ pub(crate) fn solve(
     Ok(ended)
 }
 
-fn read_and_solve(spec: &RunSpec, slot: &InstanceSlot, mut hooks: SolveHooks) -> Result<Outcome, String> {
+fn read_and_solve(
+    spec: &RunSpec,
+    slot: &InstanceSlot,
+    mut hooks: SolveHooks,
+    clock: &Clock,
+) -> Result<Outcome, String> {
     let options = spec.options.to_options().map_err(|error| error.to_string())?;
     let instance = match slot.get() {
         Some(instance) => instance,
@@ -122,5 +132,6 @@ fn read_and_solve(spec: &RunSpec, slot: &InstanceSlot, mut hooks: SolveHooks) ->
     if !spec.start.is_empty() {
         hooks.start = spec.start_sites(instance).map_err(|error| error.to_string())?;
     }
+    hooks.started = clock.origin();
     solver::solve_with(instance, spec.p, &options, hooks).map_err(|error| error.to_string())
 }

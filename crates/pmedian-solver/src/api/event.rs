@@ -1,7 +1,7 @@
 //! The events that a solve sends to its caller, and the commands that the caller can send to it.
 //!
-//! Every `seconds` is wall time since [`SolveHooks::started`]. No number in an event is infinite or NaN: an unknown one
-//! is `None`.
+//! Every `seconds` is wall time since [`SolveHooks::started`], less any time for which the process was suspended during
+//! the solve. No number in an event is infinite or NaN: an unknown one is `None`.
 
 use std::time::Instant;
 

@@ -13,7 +13,7 @@ use crate::heuristics::largest;
 use crate::lp::{LpStatus, Mip, MipReport, MipSettings, Size};
 use crate::numerics::tolerances::{MIP_LEAST_MARGIN, MIP_RELATIVE_MARGIN, MIP_SCALED_MARGIN, MIP_UNSCALED_OBJECTIVE};
 use crate::problem::Problem;
-use crate::runtime::{StepResult, Work};
+use crate::runtime::{StepResult, Work, allocation};
 use crate::state::{Context, ObjectiveBounds, Snapshot, solve_trivial};
 
 /// The longest wait for a report from HiGHS, after which the limits and the user's commands are checked.
@@ -118,7 +118,10 @@ fn launch(
     let start =
         cx.bounds.incumbent_in(problem).map(|open| problem.mark(&open).iter().map(|&open| f64::from(open)).collect());
     let seed = (cx.options.seed % i32::MAX as usize) as i32;
-    Some(Mip::start(model, MipSettings { start, absolute_gap: scale.gap, seconds, seed }))
+    Some(Mip::start(
+        model,
+        MipSettings { start, absolute_gap: scale.gap, seconds, seed, on_start: allocation::mark_search_thread },
+    ))
 }
 
 /// Passes HiGHS's solutions and bounds to the search, and reports progress. Returns the status with which HiGHS ends.

@@ -49,10 +49,7 @@ pub fn solve_with(
         options: options.values().map(|(key, value)| (key.to_owned(), value)).collect(),
     });
     let threads = NonZero::new(options.threads).or_else(|| std::thread::available_parallelism().ok());
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(threads.map_or(1, NonZero::get))
-        .stack_size(parallel::STACK_BYTES)
-        .build();
+    let pool = parallel::pool(threads.map_or(1, NonZero::get));
     let outcome = pool.map_err(|error| format!("cannot start the solver's threads: {error}")).and_then(|pool| {
         let (sender, result) = crossbeam_channel::bounded(1);
         let result = pool.in_place_scope(|scope| {

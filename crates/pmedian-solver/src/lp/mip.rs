@@ -26,6 +26,8 @@ pub(crate) struct MipSettings {
     /// The time limit. It is the only limit that HiGHS checks inside an LP.
     pub seconds: f64,
     pub seed: i32,
+    /// Called on HiGHS's thread before anything else.
+    pub on_start: fn(),
 }
 
 /// A progress report from HiGHS. Nothing in it has been checked.
@@ -97,6 +99,7 @@ impl Drop for Mip {
 
 /// The body of the thread: solves `model`, and sends reports until it is done or the receiver is dropped.
 fn run(model: Model, settings: &MipSettings, reports: &Sender<MipReport>) {
+    (settings.on_start)();
     let binaries: Vec<usize> =
         (0..model.variables.len()).filter(|&at| model.variables[at].range == Range::Binary).collect();
     let mut highs = load(model, &binaries);

@@ -5,21 +5,24 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use pmedian_instance::SiteId;
 
-use super::{Interrupt, Stop, memory, parallel};
+use super::allocation::Failures;
+use super::{Clock, Interrupt, Stop, memory, parallel};
 use crate::api::{Command, Event, Options, SolveHooks, TimeSpent};
 
 /// Seconds between readings of the process's memory.
 const MEMORY_INTERVAL: f64 = 0.02;
-/// The default memory limit is computed again each time that the process has grown by this many MiB.
-const CEILING_INTERVAL_MIB: f64 = 64.0;
+/// Without a `memory_limit`, the free memory is read each time that the process has grown by this many MiB.
+const SHORTAGE_INTERVAL_MIB: f64 = 16.0;
 /// The seconds that a search has to return by itself after a limit or a stop command, before the interrupt is
 /// triggered. At the memory limit there is no delay.
 const INTERRUPT_DELAY: f64 = 0.3;
+/// The time between readings of the clock during a pause.
+const PAUSED_CLOCK_INTERVAL: Duration = Duration::from_millis(250);
 /// After this many seconds with no event, an [`Event::Working`] is sent.
 const MAX_EVENT_INTERVAL: f64 = 1.0;
 
@@ -40,15 +43,26 @@ struct State {
     /// The resident memory at the latest reading, which was at the time `memory_read_at`.
     memory_mib: Option<f64>,
     memory_read_at: f64,
-    /// The limit that applies if `memory_limit` is unset.
-    ceiling_mib: Option<f64>,
-    /// The resident memory when `ceiling_mib` was last computed.
-    ceiling_read_at_mib: f64,
+    /// The resident memory when the solve began, and when the free memory was last read.
+    first_mib: f64,
+    shortage_read_at_mib: f64,
+}
+
+impl State {
+    /// Whether there is no `memory_limit`, and the latest growth of the process has left too little memory free.
+    fn is_short_of_memory(&mut self) -> bool {
+        let has_grown = |&used: &f64| used >= self.shortage_read_at_mib + SHORTAGE_INTERVAL_MIB;
+        let Some(used) = self.memory_mib.filter(has_grown) else { return false };
+        self.shortage_read_at_mib = used;
+        self.options.memory_limit.is_none() && memory::is_short(used, used - self.first_mib)
+    }
 }
 
 /// The clock, limits and channels of one solve, shared by all of its searches and threads.
 pub(crate) struct Control {
     pub interrupt: Interrupt,
+    clock: Clock,
+    failures: Failures,
     hooks: SolveHooks,
     /// When the latest event was sent.
     sent_at: Mutex<f64>,
@@ -61,16 +75,19 @@ pub(crate) struct Control {
 
 impl Control {
     pub fn new(options: &Options, hooks: SolveHooks) -> Self {
+        let first_mib = memory::resident_mib().unwrap_or(0.0);
         let state = State {
             options: options.clone(),
             paused_seconds: 0.0,
             memory_mib: None,
             memory_read_at: f64::NEG_INFINITY,
-            ceiling_mib: None,
-            ceiling_read_at_mib: 0.0,
+            first_mib,
+            shortage_read_at_mib: first_mib,
         };
         Self {
             interrupt: Interrupt::default(),
+            clock: Clock::since(hooks.started),
+            failures: Failures::from_now(),
             hooks,
             sent_at: Mutex::new(0.0),
             state: Mutex::new(state),
@@ -83,9 +100,9 @@ impl Control {
         parallel::lock(&self.state)
     }
 
-    /// Wall time since [`SolveHooks::started`], pauses included.
+    /// Wall time since [`SolveHooks::started`], with pauses and without the time for which the process was suspended.
     pub fn seconds(&self) -> f64 {
-        self.hooks.started.elapsed().as_secs_f64()
+        self.clock.seconds()
     }
 
     /// The options, with any changes made since the solve began.
@@ -137,22 +154,14 @@ impl Control {
         let now = self.seconds();
         if now - state.memory_read_at >= MEMORY_INTERVAL {
             (state.memory_mib, state.memory_read_at) = (memory::resident_mib(), now);
-            if let Some(used) =
-                state.memory_mib.filter(|&used| used >= state.ceiling_read_at_mib + CEILING_INTERVAL_MIB)
-            {
-                (state.ceiling_mib, state.ceiling_read_at_mib) = (memory::ceiling_mib(used), used);
+            if state.is_short_of_memory() || self.failures.any() {
+                self.halt.get_or_init(|| Stop::MemoryLimit);
             }
         }
         if state.options.time_limit.is_some_and(|limit| now - state.paused_seconds >= limit) {
             self.halt.get_or_init(|| Stop::TimeLimit);
         }
-        if state
-            .options
-            .memory_limit
-            .or(state.ceiling_mib)
-            .zip(state.memory_mib)
-            .is_some_and(|(limit, used)| used >= limit)
-        {
+        if state.options.memory_limit.zip(state.memory_mib).is_some_and(|(limit, used)| used >= limit) {
             self.halt.get_or_init(|| Stop::MemoryLimit);
         }
         self.halt.get().is_some()
@@ -187,7 +196,9 @@ impl Control {
     fn obey_commands(&self, state: &mut State) {
         let Some(commands) = &self.hooks.commands else { return };
         let mut paused_at = None;
-        while let Some(command) = if paused_at.is_some() { commands.recv().ok() } else { commands.try_recv().ok() } {
+        while let Some(command) =
+            if paused_at.is_some() { self.await_command(commands) } else { commands.try_recv().ok() }
+        {
             let seconds = self.seconds();
             match command {
                 Command::Pause if paused_at.is_none() => {
@@ -211,6 +222,17 @@ impl Control {
         self.resume(state, paused_at);
     }
 
+    /// The next command, or `None` if the channel closes. It keeps reading the clock, so that the wait is not taken for a
+    /// suspension.
+    fn await_command(&self, commands: &Receiver<Command>) -> Option<Command> {
+        loop {
+            match commands.recv_timeout(PAUSED_CLOCK_INTERVAL) {
+                Err(RecvTimeoutError::Timeout) => _ = self.seconds(),
+                received => return received.ok(),
+            }
+        }
+    }
+
     fn resume(&self, state: &mut State, paused_at: Option<f64>) {
         if let Some(paused_at) = paused_at {
             let seconds = self.seconds();
@@ -221,9 +243,9 @@ impl Control {
 
     /// Runs `work`, and adds its wall time, less any pauses, to the total for this `kind`.
     pub fn timed<T>(&self, kind: Work, work: impl FnOnce() -> T) -> T {
-        let (began, paused) = (Instant::now(), self.state().paused_seconds);
+        let (began, paused) = (self.seconds(), self.state().paused_seconds);
         let result = work();
-        let seconds = began.elapsed().as_secs_f64() - (self.state().paused_seconds - paused);
+        let seconds = self.seconds() - began - (self.state().paused_seconds - paused);
         self.nanoseconds[kind as usize].fetch_add((seconds * 1e9) as u64, Relaxed);
         result
     }
