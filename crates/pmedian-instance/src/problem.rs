@@ -54,8 +54,16 @@ impl Instance {
     pub fn from_matrix(clients: usize, sites: usize, mut costs: Vec<f64>) -> Result<Self, InstanceError> {
         check_size(clients, sites)?;
         check_count("costs", clients * sites, costs.len())?;
-        for (at, cost) in costs.iter_mut().enumerate().filter(|(_, cost)| **cost != f64::INFINITY) {
-            *cost = check_cost(*cost, at / sites, at % sites)?;
+        for (client, row) in costs.chunks_mut(sites).enumerate() {
+            // This loop has no branch, so it runs on vector instructions. Adding 0 makes a negative zero positive.
+            let is_sound = row.iter_mut().fold(true, |is_sound, cost| {
+                *cost += 0.0;
+                is_sound & (*cost >= 0.0) & ((*cost <= MAX_VALUE) | (*cost == f64::INFINITY))
+            });
+            if !is_sound {
+                let mut allowed = row.iter().enumerate().filter(|(_, cost)| **cost != f64::INFINITY);
+                allowed.try_for_each(|(site, &cost)| check_cost(cost, client, site).map(drop))?;
+            }
         }
         Ok(Self::new(clients, sites, Costs::of(Matrix { sites, values: costs }), "matrix"))
     }
