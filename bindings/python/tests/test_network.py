@@ -2,6 +2,7 @@
 
 import re
 
+import geopandas as gpd
 import networkx as nx
 import numpy as np
 import pytest
@@ -52,3 +53,38 @@ def test_a_bad_graph_is_refused_with_the_cause(graph):
     ]:
         with pytest.raises(ValueError, match=re.escape(message)):
             pmedian.solve_network(p=1, **arguments)
+
+
+@pytest.fixture
+def streets():
+    """A loop of two streets, the first of which is one-way, and a lane that joins neither."""
+    shapes = ["LINESTRING (0 0, 1000 0)", "LINESTRING (1000 0, 1000 500, 0 500, 0 0)", "LINESTRING (0 700, 100 700)"]
+    geometry = gpd.GeoSeries.from_wkt(shapes, crs=27700).translate(500_000, 200_000)
+    return gpd.GeoDataFrame({"minutes": [10, 4, 1], "oneway": [True, False, False]}, geometry=geometry)
+
+
+def places(**named):
+    return gpd.GeoSeries.from_xy(*np.add(list(named.values()), [500_000, 200_000]).T, index=list(named), crs=27700)
+
+
+def test_points_join_the_nearest_line_and_keep_their_labels(streets):
+    homes, school = places(west=(200, 5), east=(900, -5)), places(school=(500, 3))
+
+    def distances(clients=homes, **arguments):
+        result = pmedian.solve_points(clients, 1, school, network=streets, **arguments)
+        assert result.site_labels == ["school"]
+        return result.to_frame()["distance"].to_dict()
+
+    assert distances() == {"west": 300, "east": 100 + 2000 + 500}
+    assert distances(directed=False) == {"west": 300, "east": 400}
+    assert distances(cost="minutes") == {"west": 3, "east": 1 + 4 + 5}
+    assert distances(homes.to_crs(4326)) == pytest.approx({"west": 0.3, "east": 2.6}, rel=0.01)
+
+
+def test_a_point_that_is_cut_off_is_refused_with_the_keywords_that_settle_it(streets):
+    homes = places(a=(200, 0), b=(900, 0), c=(50, 700))
+    with pytest.raises(ValueError, match="`cut_off='rejoin'`") as caught:
+        pmedian.solve_points(homes, 1, network=streets)
+    assert "drop_lost" not in str(caught.value)
+    assert pmedian.solve_points(homes, 1, network=streets, cut_off="rejoin", max_snap=300).status == "optimal"
+    assert pmedian.solve_points(homes, 1, network=streets, cut_off="keep").status == "infeasible"

@@ -27,6 +27,7 @@ class Event:
         kind: The event's name in a journal, such as `started`, `phase`, `iteration`, `sites` or `finished`.
         seconds: The time since the call began.
         phase: The phase that the solve is in.
+        stage: The algorithm that it is running, within that phase.
         lower_bound: The dual bound so far.
         objective: The cost of the best solution so far.
         details: The event's own fields, as a journal has them. Sets of sites are arrays of positions.
@@ -35,6 +36,7 @@ class Event:
     kind: str
     seconds: float
     phase: str | None
+    stage: str | None
     lower_bound: float | None
     objective: float | None
     details: Mapping[str, Any] = field(repr=False)
@@ -45,7 +47,7 @@ class Event:
         return relative_gap(self.lower_bound, self.objective)
 
 
-BEFORE_START = Event("started", 0.0, None, None, None, {})
+BEFORE_START = Event("started", 0.0, None, None, None, None, {})
 
 
 def next_event(last: Event, text: str) -> Event:
@@ -60,7 +62,8 @@ def next_event(last: Event, text: str) -> Event:
         lower_bound, objective = details["lower_bound"], details["objective"]
     elif kind == "sites":
         details |= {name: _positions(details[name]) for name in SITE_SETS}
-    return Event(kind, seconds, details.get("phase", last.phase), lower_bound, objective, details)
+    phase, stage = details.get("phase", last.phase), details.get("stage", last.stage)
+    return Event(kind, seconds, phase, stage, lower_bound, objective, details)
 
 
 def _positions(digits: str) -> Positions:

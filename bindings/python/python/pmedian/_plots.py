@@ -73,7 +73,7 @@ def draw_map(result: Result, ax: Axes | None) -> Axes:
     else:
         ax.set(aspect="equal", xlabel="x", ylabel="y")
     ax.set_title(f"{result.p} sites, objective {number(result.objective)}")
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=4, frameon=False, fontsize="small")
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.5, ncols=4, frameon=False, fontsize="small")
     return ax
 
 

@@ -36,7 +36,7 @@ class Progress:
         # A log file gets whole lines, and fewer of them.
         self._due = event.seconds + (REDRAW_SECONDS if self._is_notebook or self._is_terminal else DELAY_SECONDS)
         self._is_drawn = True
-        stage = event.details["status"] if is_last else event.phase or "start"
+        stage = event.details["status"] if is_last else event.stage or "start"
         text = (
             f"{event.seconds:.1f} s  {stage}  gap {'0%' if stage == 'optimal' else percent(event.gap)}"
             f"  objective {number(event.objective)}  bound {number(event.lower_bound)}"

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Mapping
 from contextlib import closing, suppress
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ._network import from_network
 from ._points import Metric, from_points
 from ._progress import Progress
 from ._result import Bounds, Result, result_of
+from ._roads import Roads, along_roads
 from ._settings import Settings, check_keywords, options_of
 from ._wording import keywords_in_errors, warn, with_keywords
 
@@ -60,6 +61,12 @@ def solve_points(
     metric: Metric | None = None,
     open: Any = None,
     time_limit: float | None = None,
+    *,
+    network: Any = None,
+    cost: str | None = None,
+    directed: bool | None = None,
+    cut_off: Literal["keep", "rejoin"] | None = None,
+    max_snap: float | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
     """As `solve`, with costs that are computed from coordinates or features as they are needed.
@@ -74,12 +81,26 @@ def solve_points(
             longitude and latitude. By default it is `euclidean`, unless the input says that it is in degrees.
         open: As in `solve`.
         time_limit: As in `solve`.
+        network: A GeoDataFrame of lines along which the points travel, in place of a metric. Each point joins the
+            nearest line, and lines join where they share a vertex.
+        cost: The network's column that holds each line's cost. By default, a line costs its length.
+        directed: Whether every line leads one way, or none does. By default, a column `oneway` says which do.
+        cut_off: Whether to `keep` the points that are cut off from the network's main part, or to `rejoin` them to it.
+        max_snap: How far a point may be from its line.
         **settings: See `Settings`.
     """
     began = time.monotonic()
     check_keywords(settings)
     named = [name for name in (weights, open, settings.get("opening_cost")) if isinstance(name, str)]
-    return run(from_points(clients, sites, metric, named), p, weights, open, time_limit, settings, began)
+    roads = Roads(network, cost, directed, cut_off, max_snap)
+    if network is None and any(value is not None for value in vars(roads).values()):
+        raise ValueError("`cost`, `directed`, `cut_off` and `max_snap` describe a `network`, and there is none")
+    if network is not None and metric is not None:
+        raise ValueError("`metric` and `network` both give the costs; keep one")
+    instance = (
+        from_points(clients, sites, metric, named) if network is None else along_roads(clients, sites, roads, named)
+    )
+    return run(instance, p, weights, open, time_limit, settings, began)
 
 
 def solve_network(

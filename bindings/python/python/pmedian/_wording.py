@@ -20,7 +20,7 @@ def with_keywords(message: str) -> str:
 
 def _is_named(match: re.Match[str]) -> bool:
     """Whether a flag without a value is only mentioned by name, because it is no switch."""
-    switches = ("--transpose", "--clients-in-rows", "--symmetric", "--directed", "--drop-lost", "--standardise")
+    switches = ("--transpose", "--clients-in-rows", "--symmetric", "--directed", "--drop-lost")
     return " " not in match[1] and match[1] not in switches
 
 
@@ -69,10 +69,10 @@ def warn(message: str) -> None:
 
 
 def number(value: float | None) -> str:
-    """A cost, with every digit if it is whole."""
+    """A cost, with every digit of its whole part."""
     if value is None:
         return "none"
-    return f"{value:,.0f}" if value.is_integer() and value < 1e16 else f"{value:,.10g}"
+    return f"{value:,.0f}" if (value.is_integer() or value >= 1e9) and value < 1e16 else f"{value:,.10g}"
 
 
 def percent(share: float | None) -> str:
