@@ -46,6 +46,11 @@ pub mod solver {
     pub use pmedian_solver::{Link, Sites};
 }
 
+/// Checking a certificate, with exact integers and none of the solver's code.
+pub mod verify {
+    pub use pmedian_verify::{Flaw, Rejection, Verdict, check_certificate};
+}
+
 #[doc(hidden)]
 pub use cli::{Allocator, main, main_interpreted};
 

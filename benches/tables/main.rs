@@ -1,5 +1,6 @@
 //! Rows of the paper's tables, and random instances, under two settings, side by side. See `docs/benchmarks.md`.
 
+mod certify;
 mod cliffs;
 mod converted;
 mod generated;
@@ -47,6 +48,12 @@ struct Args {
     /// In place of `paper`, look for one change of an option that is much quicker than the default
     #[arg(long, conflicts_with_all = ["only", "versus", "baseline"])]
     cliffs: bool,
+    /// In place of `paper`, time each row with a certificate too, and its check
+    #[arg(long, conflicts_with_all = ["versus", "baseline", "cliffs", "log"])]
+    certify: bool,
+    /// With --certify, only make and check the certificates, those of stopped solves included
+    #[arg(long, requires = "certify")]
+    untimed: bool,
     /// The seed from which the shapes are drawn
     #[arg(long, default_value_t = 0, value_name = "SEED")]
     draw: u64,
@@ -135,6 +142,9 @@ fn main() -> Result<()> {
     let args = Args::parse();
     let (rows, settings) = (rows::select(&args.rows, args.weighted, args.draw)?, args.settings());
     let mut runner = Runner::new(args.log.as_deref(), args.keep.as_deref())?;
+    if args.certify {
+        return certify::compare(&rows, &settings[0], args.keep.as_deref(), !args.untimed);
+    }
     if args.cliffs {
         return cliffs::find(&rows, &settings[0], &mut runner);
     }

@@ -122,7 +122,7 @@ impl Runner {
     }
 }
 
-fn command(row: &Row, setting: &Setting, folder: Option<&Path>) -> Result<Command> {
+pub fn command(row: &Row, setting: &Setting, folder: Option<&Path>) -> Result<Command> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut command = Command::new(setting.binary.as_deref().unwrap_or(env!("CARGO_BIN_EXE_pmedian").as_ref()));
     command.current_dir(root).env("PMEDIAN_INSTANCES", data_folders()).args(["solve", "--json", "--quiet"]);
@@ -136,7 +136,7 @@ fn command(row: &Row, setting: &Setting, folder: Option<&Path>) -> Result<Comman
 }
 
 /// The result. A limit that comes before any solution gives one too.
-fn run(mut command: Command) -> Result<Value> {
+pub fn run(mut command: Command) -> Result<Value> {
     let output = command.output()?;
     let result: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
     let has_answer = result.is_object() && result["status"] != Status::Failed.name();

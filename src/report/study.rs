@@ -99,6 +99,11 @@ impl<'a> Study<'a> {
         self.problems.iter().any(|problem| problem.known.is_some())
     }
 
+    /// Whether any result has a certificate.
+    pub(super) fn has_certificates(&self) -> bool {
+        self.runs().any(|run| run.state.result().is_some_and(|result| result.certified))
+    }
+
     pub(super) fn has_seeds(&self) -> bool {
         self.problems.iter().any(|problem| problem.runs.iter().any(|runs| runs.len() > 1))
     }

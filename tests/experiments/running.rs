@@ -23,7 +23,8 @@ fn an_experiment_writes_the_promised_files() {
     assert_eq!(lab.read("output/tour/experiment.toml"), experiment);
     let results = lab.read("output/tour/results.csv");
     let header = "instance,n,m,p,variant,method,seed,status,objective,lower_bound,gap,lb1,ub1,phase1_s,iterations,\
-                  nodes,solve_s,total_s,peak_mib,phase1.rounding,problem,covered_weight,opening_cost,service_cost";
+                  nodes,solve_s,total_s,peak_mib,phase1.rounding,problem,covered_weight,opening_cost,service_cost,\
+                  certified";
     assert_eq!(results.lines().next(), Some(header));
     let cells: Vec<_> =
         rows(&results).iter().map(|row| format!("{} {}", row["objective"], row["phase1.rounding"])).collect();

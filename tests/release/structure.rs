@@ -105,11 +105,13 @@ fn each_layer_imports_only_from_those_above_it() {
     let solver: &[&[&str]] = &[
         &["api", "numerics"],
         &["lp", "runtime"],
+        &["proof"],
         &["problem"],
         &["state"],
         &["heuristics", "tree"],
         &["presolve", "lagrangian", "subgradient"],
-        &["benders", "covering", "islands"],
+        &["benders", "islands"],
+        &["covering"],
         &["baselines"],
         &["driver"],
     ];

@@ -5,6 +5,8 @@ mod data;
 
 mod brute_force;
 mod cases;
+mod certificates;
+mod certified;
 mod control;
 mod magnitudes;
 mod oracle;
@@ -12,5 +14,6 @@ mod ordinary_data;
 mod published;
 mod questions;
 mod random;
+mod second_checker;
 mod soak;
 mod sources;

@@ -1,7 +1,9 @@
 //! The true optimum, and all that a solve must say in agreement with it.
 
 use pmedian::instance::{ClientId, Instance, SiteId};
-use pmedian::solver::{Event, Options, Outcome, SolveHooks, Status, Value, solve};
+use pmedian::solver::{Event, Options, Outcome, SolveHooks, Status, Value};
+
+use crate::certified;
 
 /// Whole numbers add up without rounding below this.
 const EXACT_SUMS: f64 = (1u64 << 53) as f64;
@@ -77,7 +79,7 @@ pub fn check(instance: &Instance, p: usize, options: &Options, optimum: Option<O
     let (sender, events) = crossbeam_channel::unbounded();
     let mut link = SolveHooks::default();
     link.events = Some(sender);
-    let outcome = solve(instance, p, options, link).unwrap();
+    let outcome = certified::solve(instance, Some(p), options, link, seed).unwrap();
     let case = || format!("seed {seed}, p = {p}, {optimum:?}\n{outcome:?}\n{options:?}");
     let is_heuristic = options.get("method") == Ok(Value::Text("popstar".into()));
     let Some(Optimum { least, most }) = optimum else {

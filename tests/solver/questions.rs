@@ -6,6 +6,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
+use crate::certified;
 use crate::random::{self, blind, for_seeds, preset};
 
 /// The objective of opening `open`, from the question's definition. It is infinite if `open` is no solution.
@@ -80,7 +81,7 @@ pub fn check(instance: &Instance, p: Option<usize>, options: &Options, optimum: 
     let mut hooks = SolveHooks::default();
     hooks.events = Some(sender);
     let is_method = |name: &str| options.get("method") == Ok(Value::Text(name.into()));
-    let outcome = match solve_with(instance, p, options, hooks) {
+    let outcome = match certified::solve(instance, p, options, hooks, seed) {
         Err(error) if !is_method("benders") && error.to_string().contains("the method") => return None,
         outcome => outcome.unwrap(),
     };

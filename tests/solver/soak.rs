@@ -77,6 +77,7 @@ fn options(rng: &mut ChaCha8Rng, instance: &Instance) -> Options {
         options = with(options, (key, values.choose(rng).unwrap()));
     }
     options = with(options, ("seed", &rng.random::<u32>().to_string()));
+    options = with(options, ("certificate", if variable("SOAK_CERTIFY", 1) == 1 { "true" } else { "false" }));
     limited(if rng.random_bool(0.5) { blind(options) } else { options })
 }
 

@@ -14,8 +14,9 @@ fn verdicts(lab: &Lab, folder: &str) -> Vec<Json> {
 
 #[test]
 fn the_checker_uses_neither_the_solvers_index_nor_its_way_of_costing() {
-    for file in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/pmedian-verify/src")).unwrap() {
-        let code = fs::read_to_string(file.unwrap().path()).unwrap();
+    let pattern = Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/pmedian-verify/src/**/*.rs");
+    for file in glob::glob(pattern.to_str().unwrap()).unwrap() {
+        let code = fs::read_to_string(file.unwrap()).unwrap();
         assert!(["KdTree", ".assign(", ".objective("].iter().all(|shared| !code.contains(shared)));
     }
 }

@@ -8,6 +8,7 @@ mod data;
 mod support;
 
 mod certificates;
+mod proofs;
 mod records;
 mod rejections;
 mod starts;

@@ -10,6 +10,8 @@ mod numerics;
 mod lp;
 mod runtime;
 
+mod proof;
+
 mod problem;
 
 mod state;
@@ -22,8 +24,9 @@ mod presolve;
 mod subgradient;
 
 mod benders;
-mod covering;
 mod islands;
+
+mod covering;
 
 mod baselines;
 
@@ -46,7 +49,7 @@ pub use driver::{solve, solve_with};
 pub mod internal {
     pub use crate::api::relative_gap;
     pub use crate::baselines::Formulation;
-    pub use crate::driver::check_method;
+    pub use crate::driver::{check_certifiable, check_method};
     pub use crate::lp::version as highs_version;
     pub use crate::runtime::Clock;
     pub use crate::runtime::allocation::{AllocationWatch, on_failed_allocation};

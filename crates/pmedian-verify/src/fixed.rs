@@ -1,68 +1,141 @@
 //! Fixed-point numbers: whole multiples of one power of two, which add without error.
 
-/// The bits that a sum may fill. The rest of an `i128` covers the sign and a rounded logarithm.
-const BITS: i32 = 124;
-/// The scale and its inverse both stay normal doubles.
-const MOST_BITS: i32 = 1000;
+use std::iter::Sum;
+use std::ops::{Add, AddAssign, Mul, Sub, SubAssign};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-/// How many units make 1.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Scale(f64);
+/// The bits of a double's fraction, and what is added to its exponent when it is stored.
+const FRACTION_BITS: i32 = f64::MANTISSA_DIGITS as i32 - 1;
+const EXPONENT_BIAS: i32 = f64::MAX_EXP - 1;
 
-impl Scale {
-    /// The finest scale at which `terms` numbers from 0 to `largest` can be added.
-    pub(super) fn for_sums(largest: f64, terms: f64) -> Self {
-        let needed = (largest.max(f64::MIN_POSITIVE).log2() + terms.log2()).ceil() as i32;
-        let exponent = (BITS - needed).clamp(-MOST_BITS, MOST_BITS);
-        Self(f64::from_bits(((f64::MAX_EXP - 1 + exponent) as u64) << (f64::MANTISSA_DIGITS - 1)))
+/// An exact number of units. An operation that would overflow ends the check: see [`without_overflow`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Units(pub i128);
+
+impl Units {
+    pub const ZERO: Self = Self(0);
+    /// No double is converted to more than this, so that millions of them can be added.
+    pub const LARGEST: Self = Self(1 << Self::LARGEST_BITS);
+    const LARGEST_BITS: i32 = 100;
+    /// The cost of what is impossible. It is only ever compared.
+    pub const INFINITE: Self = Self(i128::MAX);
+
+    /// The least multiple of `step`, which is positive, that reaches this number.
+    pub fn rounded_up(self, step: Self) -> Self {
+        if self == Self::INFINITE { self } else { self + Self((Self::ZERO - self).0.rem_euclid(step.0)) }
     }
 
-    /// The most units that do not exceed `value`, which is not negative.
-    #[inline]
-    pub(super) fn floor(self, value: f64) -> i128 {
-        (value * self.0) as i128
-    }
-
-    /// The fewest units that reach `value`, which is not negative.
-    pub(super) fn ceil(self, value: f64) -> i128 {
-        let floor = self.floor(value);
-        floor + i128::from(self.at_most(floor) < value)
-    }
-
-    /// The greatest double that does not exceed `units`.
-    pub(super) fn at_most(self, units: i128) -> f64 {
-        let nearest = units as f64;
-        (if nearest as i128 > units { nearest.next_down() } else { nearest }) / self.0
-    }
-
-    /// The least double that reaches `units`.
-    pub(super) fn at_least(self, units: i128) -> f64 {
-        -self.at_most(-units) + 0.0
+    /// The greatest common divisor. It is 0 only if both numbers are.
+    pub fn gcd(self, other: Self) -> Self {
+        if other == Self::ZERO { self.max(Self::ZERO - self) } else { other.gcd(Self(self.0.rem_euclid(other.0))) }
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// The payload with which an overflow unwinds.
+struct Overflow;
 
-    #[test]
-    fn a_sum_that_no_double_holds_lies_between_its_two_roundings() {
-        let scale = Scale::for_sums(1e16, 2.0);
-        let sum = scale.floor(1e16) + scale.floor(0.5);
-        assert_eq!((scale.at_most(sum), scale.at_least(sum)), (1e16, 1e16 + 2.0));
-        assert_eq!(scale.at_most(sum - scale.floor(1e16)), 0.5);
+#[inline]
+fn checked(result: Option<i128>) -> Units {
+    Units(result.unwrap_or_else(|| resume_unwind(Box::new(Overflow))))
+}
+
+/// The result of `work`, or `None` if any of its operations on [`Units`] overflowed.
+pub(super) fn without_overflow<T>(work: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| payload.is::<Overflow>() || resume_unwind(payload)).ok()
+}
+
+impl Add for Units {
+    type Output = Self;
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        checked(self.0.checked_add(other.0))
+    }
+}
+
+impl Sub for Units {
+    type Output = Self;
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        checked(self.0.checked_sub(other.0))
+    }
+}
+
+impl Mul<usize> for Units {
+    type Output = Self;
+    #[inline]
+    fn mul(self, times: usize) -> Self {
+        if times == 1 { self } else { checked(self.0.checked_mul(times as i128)) }
+    }
+}
+
+impl AddAssign for Units {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Units {
+    #[inline]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl Sum for Units {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(Self::ZERO, Add::add)
+    }
+}
+
+/// The size of the unit: 2 to the power of this many units make 1.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Scale(i32);
+
+impl Scale {
+    /// Within this many bits of 1, the unit and every number of units are normal doubles.
+    pub const MOST_BITS: i32 = 890;
+
+    pub fn new(bits: i32) -> Self {
+        Self(bits.clamp(-Self::MOST_BITS, Self::MOST_BITS))
     }
 
-    #[test]
-    fn a_number_below_one_unit_rounds_each_way() {
-        let scale = Scale::for_sums(1e30, 1e16);
-        assert_eq!((scale.floor(1e-300), scale.ceil(1e-300), scale.ceil(0.0)), (0, 1, 0));
+    /// The finest scale at which numbers up to `largest` are converted in full, and `terms` of them can be added.
+    pub fn for_sums(largest: f64, terms: f64) -> Self {
+        let bits = largest.max(f64::MIN_POSITIVE).log2() + (terms.log2() - 24.0).max(1.0);
+        Self::new(Units::LARGEST_BITS - bits.ceil() as i32)
     }
 
-    #[test]
-    fn the_promised_sums_fit_at_any_size() {
-        for largest in [0.0, 5e-324, 1.0, 1e30, f64::MAX] {
-            assert!(Scale::for_sums(largest, 1e16).ceil(largest).checked_mul(2 * 10i128.pow(16)).is_some());
+    /// The most units, up to [`Units::LARGEST`], that do not exceed `value`, which is not negative.
+    #[inline]
+    pub fn floor(self, value: f64) -> Units {
+        // A double is its 53 digits times a power of two. Zero and the subnormal doubles are shifted to 0.
+        let bits = value.abs().to_bits();
+        let digits = i128::from(bits & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS);
+        match (bits >> FRACTION_BITS) as i32 - EXPONENT_BIAS + self.0 {
+            ..0 => Units::ZERO,
+            Units::LARGEST_BITS.. => Units::LARGEST,
+            power if power < FRACTION_BITS => Units(digits >> (FRACTION_BITS - power)),
+            power => Units(digits << (power - FRACTION_BITS)),
         }
+    }
+
+    /// The fewest units that reach `value`, which lies between 0 and [`Units::LARGEST`].
+    pub fn ceil(self, value: f64) -> Units {
+        let floor = self.floor(value);
+        floor + Units(i128::from(self.at_most(floor) < value))
+    }
+
+    /// The greatest double that does not exceed `units`.
+    pub fn at_most(self, units: Units) -> f64 {
+        let nearest = units.0 as f64;
+        let unit = f64::from_bits(((EXPONENT_BIAS - self.0) as u64) << FRACTION_BITS);
+        let is_above = nearest as i128 > units.0 || nearest >= i128::MAX as f64;
+        (if is_above { nearest.next_down() } else { nearest }) * unit
+    }
+
+    /// The least double that reaches `units`.
+    pub fn at_least(self, units: Units) -> f64 {
+        -self.at_most(Units::ZERO - units) + 0.0
     }
 }

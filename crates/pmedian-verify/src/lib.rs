@@ -4,7 +4,7 @@
 //! sum is of integers, and whatever is rounded is rounded to the safe side.
 
 mod bound;
-mod callbacks;
+mod certificate;
 mod fixed;
 mod objective;
 mod pairs;
@@ -13,8 +13,12 @@ mod space;
 mod tests;
 
 use std::collections::HashMap;
+use std::fs::File;
+use std::path::Path;
 
+pub use certificate::Flaw;
 use objective::Interval;
+use pairs::Sites;
 use pmedian_instance::internal::{SiteCount, quoted};
 use pmedian_instance::{ClientId, Instance, Objective, SiteId};
 
@@ -36,21 +40,28 @@ pub struct Claim<'a> {
     pub unservable: &'a [String],
     /// One for each client, in units of weighted cost; or none.
     pub multipliers: &'a [f64],
+    /// The file of a certificate. If there is one, the bound comes from it and not from the multipliers.
+    pub certificate: Option<&'a Path>,
 }
 
 /// What has been shown to be true.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Verdict {
     /// The objective of the claim's sites, rounded up. They are a solution.
     pub objective: Option<f64>,
-    /// No solution costs less.
+    /// No solution costs less. It is infinite if a certificate shows that there is no solution.
     pub lower_bound: f64,
+    /// Whether the bound meets the objective: exactly for whole costs, and else within a relative gap of 1e-7.
     pub is_optimal: bool,
+    /// Whether there is no solution.
     pub is_infeasible: bool,
 }
 
 /// Why a claim is false, or at odds with itself.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
 pub enum Rejection {
     #[error(transparent)]
     Count(#[from] pmedian_instance::InstanceError),
@@ -78,9 +89,11 @@ pub enum Rejection {
     GapRemains,
     #[error("there are {found} multipliers for {clients} clients")]
     MultiplierCount { found: usize, clients: usize },
+    #[error("the certificate is not valid: {0}")]
+    Certificate(#[from] Flaw),
 }
 
-/// Checks `claim`, and certifies as much of it as its multipliers allow.
+/// Checks `claim`, and certifies as much of it as its certificate or its multipliers allow.
 pub fn check(instance: &Instance, claim: &Claim) -> Result<Verdict, Rejection> {
     let count = instance.sites_to_open(claim.p)?;
     let (found, clients) = (claim.multipliers.len(), instance.client_count());
@@ -99,9 +112,12 @@ pub fn check(instance: &Instance, claim: &Claim) -> Result<Verdict, Rejection> {
         _ => return Err(Rejection::Incomplete),
     };
 
+    let certified = claim.certificate.map(|path| certified_bound(instance, count, path)).transpose()?;
     let bound = match instance.question().objective {
-        Objective::Median | Objective::Coverage => bound::lagrangian(instance, count, claim.multipliers),
-        _ => objective::least_threshold(instance),
+        Objective::Median | Objective::Coverage => {
+            certified.unwrap_or_else(|| bound::lagrangian(instance, count, claim.multipliers))
+        }
+        _ => objective::least_threshold(instance).max(certified.unwrap_or(0.0)),
     };
     let has_no_choice =
         count == SiteCount::Exactly(instance.site_count()) || count.most() == instance.already_open().len();
@@ -114,8 +130,29 @@ pub fn check(instance: &Instance, claim: &Claim) -> Result<Verdict, Rejection> {
         objective: objective.map(|cost| cost.high),
         lower_bound,
         is_optimal: objective.is_some_and(|cost| meet(lower_bound, cost.high, is_whole)),
-        is_infeasible: !claim.unservable.is_empty(),
+        is_infeasible: !claim.unservable.is_empty() || bound == f64::INFINITY,
     })
+}
+
+/// Checks that `open_sites` are a solution of `instance`, and computes the bound that the certificate at `path` proves.
+///
+/// `p` is as it was in the solve. Pass `None` for the sites if the solve found no solution. A certificate that is sound
+/// but weak is no error, so look at [`Verdict::is_optimal`].
+pub fn check_certificate(
+    instance: &Instance,
+    p: Option<usize>,
+    open_sites: Option<&[SiteId]>,
+    path: &Path,
+) -> Result<Verdict, Rejection> {
+    let count = instance.sites_to_open(p)?;
+    let cost = open_sites.map(|open| cost_of(instance, &as_solution(instance, count, open.to_vec())?)).transpose()?;
+    let verdict = check(instance, &Claim { p, certificate: Some(path), ..Claim::default() })?;
+    let is_optimal = cost.is_some_and(|cost| meet(verdict.lower_bound, cost.high, objective::is_whole(instance)));
+    Ok(Verdict { objective: cost.map(|cost| cost.high), is_optimal, ..verdict })
+}
+
+fn certified_bound(instance: &Instance, count: SiteCount, path: &Path) -> Result<f64, Flaw> {
+    certificate::lower_bound(instance, count, &mut File::open(path)?)
 }
 
 /// The sites with these ids, in order, if they are a solution for `p`.
@@ -158,9 +195,16 @@ fn check_bounds(claim: &Claim, objective: f64, is_whole: bool) -> Result<(), Rej
 }
 
 fn open_sites(instance: &Instance, count: SiteCount, ids: &[String]) -> Result<Vec<SiteId>, Rejection> {
-    let label = |site: SiteId| instance.site_label(site).into_owned();
     let labels = SiteId::all(instance.site_count()).map(|site| (instance.site_label(site), site));
-    let mut open = positions(labels, ids, "site")?;
+    as_solution(instance, count, positions(labels, ids, "site")?)
+}
+
+/// The sites of `open` in order, if they are distinct, as many as `count` allows, and include those open already.
+fn as_solution(instance: &Instance, count: SiteCount, mut open: Vec<SiteId>) -> Result<Vec<SiteId>, Rejection> {
+    let label = |site: SiteId| instance.site_label(site).into_owned();
+    if let Some(site) = open.iter().find(|site| site.index() >= instance.site_count()) {
+        return Err(Rejection::Unknown { noun: "site", id: (site.index() + 1).to_string() });
+    }
     open.sort_unstable();
     if let Some(twice) = open.windows(2).find(|two| two[0] == two[1]) {
         return Err(Rejection::Repeated(label(twice[0])));
@@ -201,7 +245,7 @@ fn check_unservable(instance: &Instance, ids: &[String]) -> Result<(), Rejection
     }
     let labels = ClientId::all(instance.client_count()).map(|client| (instance.client_label(client), client));
     let clients = positions(labels, ids, "client")?;
-    let least = pairs::least_costs(instance, &SiteId::all(instance.site_count()).collect::<Vec<_>>());
+    let least = Sites::all(instance).nearest_of_all();
     match clients
         .iter()
         .zip(ids)

@@ -3,7 +3,7 @@
 use pmedian_instance::{ClientId, Instance, Objective, SiteId};
 
 use super::fixed::Scale;
-use super::pairs;
+use super::pairs::{self, Sites};
 
 /// A number that lies between two doubles, which may be the same.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ pub(super) fn client_cost(instance: &Instance, client: ClientId, distance: Optio
 
 /// The objective of opening `open`, which is in order. The error is a client that must be served and is not.
 pub(super) fn of(instance: &Instance, open: &[SiteId]) -> Result<Interval, ClientId> {
-    let served = ClientId::all(instance.client_count()).zip(pairs::least_costs(instance, open));
+    let served = ClientId::all(instance.client_count()).zip(Sites::new(instance, open.to_vec()).nearest_of_all());
     let costs = served.map(|(client, distance)| client_cost(instance, client, distance).ok_or(client));
     let mut costs = costs.collect::<Result<Vec<f64>, _>>()?;
     costs.extend(open.iter().map(|&site| instance.opening_cost(site)));
@@ -50,8 +50,7 @@ pub(super) fn least_threshold(instance: &Instance) -> f64 {
     if instance.question().objective == Objective::Count {
         return instance.already_open().len().max(1) as f64;
     }
-    let all: Vec<_> = SiteId::all(instance.site_count()).collect();
-    pairs::least_costs(instance, &all).into_iter().flatten().fold(0.0, f64::max)
+    Sites::all(instance).nearest_of_all().into_iter().flatten().fold(0.0, f64::max)
 }
 
 /// Whether every solution's objective is known to be a whole number.

@@ -1,86 +1,87 @@
 //! Near pairs of points, from an R-tree rather than the solver's index.
 //!
-//! It relies on one fact: a cost never falls as the straight line between the embedded points
-//! grows. `D` is 2 for the plane and 3 for the globe.
+//! It relies on one fact: a distance never falls as the straight line between the embedded points grows.
 
-use pmedian_instance::{ClientId, Geometry, Instance, Metric, SiteId};
-use rayon::prelude::*;
+use std::ops::ControlFlow;
+
+use pmedian_instance::{ClientId, Geometry, SiteId};
 use rstar::primitives::GeomWithData;
-use rstar::{AABB, ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeParams};
-
-use super::callbacks::{Limit, Visit};
+use rstar::{AABB, RStarInsertionStrategy, RTree, RTreeParams};
 
 /// Below this, squared distances underflow.
 const LEAST_SQUARE: f64 = 1e-300;
 /// Far more than the relative error of a computed distance.
 const MARGIN: f64 = 1.0 + 1e-9;
 
-type Placed<const D: usize, T> = GeomWithData<[f64; D], T>;
+struct NodeSizes;
 
-/// Wide nodes, so that one search for sites serves many clients.
-struct Wide;
-
-impl RTreeParams for Wide {
-    const MIN_SIZE: usize = 16;
-    const MAX_SIZE: usize = 64;
-    const REINSERTION_COUNT: usize = 8;
+impl RTreeParams for NodeSizes {
+    const MIN_SIZE: usize = 4;
+    const MAX_SIZE: usize = 16;
+    const REINSERTION_COUNT: usize = 2;
     type DefaultInsertionStrategy = RStarInsertionStrategy;
 }
 
-/// Each client's nearest site among `sites`, allowed or not.
-pub(super) fn nearest<const D: usize>(geometry: &Geometry, sites: &[SiteId]) -> Vec<Option<SiteId>> {
-    let tree = site_tree::<D>(geometry, sites.iter().copied());
-    let first = |point| tree.nearest_neighbor_iter(place(point)).next().map(|site| site.data);
-    geometry.embedded_clients.par_iter().map(first).collect()
+/// Each site's point in `D` dimensions, with its position in the list that the tree was built from.
+type Tree<const D: usize> = RTree<GeomWithData<[f64; D], usize>, NodeSizes>;
+
+enum Points {
+    Plane(Tree<2>),
+    Globe(Tree<3>),
 }
 
-/// Visits each group of neighbouring clients, with the sites in a box that holds all their reaches.
-pub(super) fn cover<const D: usize>(
-    instance: &Instance,
-    geometry: &Geometry,
-    clients: &[ClientId],
-    limit: Limit,
-    visit: Visit,
-) {
-    let sites = site_tree::<D>(geometry, SiteId::all(instance.site_count()));
-    let centre = |client: ClientId| place::<D>(&geometry.embedded_clients[client.index()]);
-    let placed = clients.iter().map(|&client| Placed::new(centre(client), client)).collect();
-    let mut groups = Vec::new();
-    gather(RTree::<_, Wide>::bulk_load_with_params(placed).root(), &mut groups);
-
-    let forbidden = instance.max_distance().map_or(f64::INFINITY, f64::next_up);
-    groups.par_iter().for_each(|group| {
-        let corners = group.iter().flat_map(|&client| {
-            let radius = radius(geometry.metric(), limit(client).unwrap_or(0.0).min(forbidden));
-            [centre(client).map(|x| (x - radius).next_down()), centre(client).map(|x| (x + radius).next_up())]
-        });
-        let reach = AABB::from_points(&corners.collect::<Vec<_>>());
-        visit(group, &sites.locate_in_envelope(reach).map(|site| site.data).collect::<Vec<_>>());
-    });
+/// An index of some sites.
+pub(super) struct Space<'a> {
+    geometry: &'a Geometry,
+    points: Points,
 }
 
-/// A distance from which every cost is at least `limit`. The metric's own estimate is checked.
-fn radius(metric: Metric, limit: f64) -> f64 {
-    let squared = metric.squared_reach(limit).max(LEAST_SQUARE);
-    if metric.cost(squared) >= limit { squared.sqrt() * MARGIN } else { f64::INFINITY }
+impl<'a> Space<'a> {
+    pub fn new(geometry: &'a Geometry, sites: &[SiteId]) -> Self {
+        let points = match geometry.metric().is_spherical() {
+            true => Points::Globe(tree_of(geometry, sites)),
+            false => Points::Plane(tree_of(geometry, sites)),
+        };
+        Self { geometry, points }
+    }
+
+    /// The position of the site whose point is nearest to the client's.
+    pub fn nearest(&self, client: ClientId) -> Option<usize> {
+        let point = &self.geometry.embedded_clients[client.index()];
+        match &self.points {
+            Points::Plane(tree) => tree.nearest_neighbor(place(point)).map(|site| site.data),
+            Points::Globe(tree) => tree.nearest_neighbor(place(point)).map(|site| site.data),
+        }
+    }
+
+    /// Visits the position of each site that is at most `reach` from the client, and of some that are farther.
+    #[inline]
+    pub fn near(&self, client: ClientId, reach: f64, visit: impl FnMut(usize)) {
+        // The metric's own estimate of the straight line is checked.
+        let (metric, point) = (self.geometry.metric(), &self.geometry.embedded_clients[client.index()]);
+        let squared = metric.squared_reach(reach).max(LEAST_SQUARE);
+        let radius = if metric.cost(squared) > reach { squared.sqrt() * MARGIN } else { f64::INFINITY };
+        match &self.points {
+            Points::Plane(tree) => visit_box(tree, place(point), radius, visit),
+            Points::Globe(tree) => visit_box(tree, place(point), radius, visit),
+        }
+    }
 }
 
 fn place<const D: usize>(point: &[f64; 3]) -> [f64; D] {
     std::array::from_fn(|axis| point[axis])
 }
 
-fn site_tree<const D: usize>(geometry: &Geometry, sites: impl Iterator<Item = SiteId>) -> RTree<Placed<D, SiteId>> {
-    RTree::bulk_load(sites.map(|site| Placed::new(place(&geometry.embedded_sites[site.index()]), site)).collect())
+fn tree_of<const D: usize>(geometry: &Geometry, sites: &[SiteId]) -> Tree<D> {
+    let placed = |(at, site): (usize, &SiteId)| GeomWithData::new(place(&geometry.embedded_sites[site.index()]), at);
+    RTree::bulk_load_with_params(sites.iter().enumerate().map(placed).collect())
 }
 
-/// Adds a group for each node that holds clients.
-fn gather<const D: usize>(node: &ParentNode<Placed<D, ClientId>>, groups: &mut Vec<Vec<ClientId>>) {
-    let mut group = Vec::new();
-    for child in node.children() {
-        match child {
-            RTreeNode::Leaf(client) => group.push(client.data),
-            RTreeNode::Parent(inner) => gather(inner, groups),
-        }
-    }
-    groups.extend(Some(group).filter(|group| !group.is_empty()));
+#[inline]
+fn visit_box<const D: usize>(tree: &Tree<D>, centre: [f64; D], radius: f64, mut visit: impl FnMut(usize)) {
+    let bounds = AABB::from_corners(centre.map(|x| (x - radius).next_down()), centre.map(|x| (x + radius).next_up()));
+    let _ = tree.locate_in_envelope_int(bounds, |site| {
+        visit(site.data);
+        ControlFlow::<()>::Continue(())
+    });
 }

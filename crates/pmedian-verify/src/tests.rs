@@ -153,9 +153,10 @@ fn real_costs_get_no_rounding_up_and_a_gap_of_1e_7() {
 }
 
 #[test]
-fn a_huge_multiplier_that_cancels_costs_no_precision() {
+fn a_huge_multiplier_that_cancels_leaves_fourteen_digits() {
     let instance = line().with_weights(vec![1e15, 1.0, 1.0, 1.0]).unwrap();
-    assert_eq!(bound::lagrangian(&instance, SiteCount::Exactly(2), &[1e15, 1.0, 0.3, 0.3]), 0.6);
+    let bound = bound::lagrangian(&instance, SiteCount::Exactly(2), &[1e15, 1.0, 0.3, 0.3]);
+    assert!((0.6 - 1e-14..=0.6).contains(&bound), "{bound}");
 }
 
 #[test]

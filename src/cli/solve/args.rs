@@ -267,6 +267,9 @@ pub(super) struct MethodArgs {
     /// The seed of every random choice [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<String>,
+    /// Write a complete proof into the folder of --output, for `verify`
+    #[arg(long)]
+    certificate: bool,
 }
 
 impl MethodArgs {
@@ -286,6 +289,9 @@ impl MethodArgs {
         let flags = flags.into_iter().filter_map(|(key, value)| Some((key, value.as_ref()?)));
         for (key, value) in settings.into_iter().map(|(key, value)| (key.as_str(), value)).chain(flags) {
             options.set(key, &Value::parse(value))?;
+        }
+        if self.certificate {
+            options.set("certificate", &Value::Bool(true))?;
         }
         Ok(options)
     }

@@ -15,7 +15,7 @@ use std::{io, iter};
 
 use anyhow::{Context, anyhow};
 use pmedian_instance::internal::printable;
-use pmedian_solver::internal::{Clock, check_method};
+use pmedian_solver::internal::{Clock, check_certifiable, check_method};
 
 pub(super) use args::{Args, InputArgs, read_flags};
 
@@ -34,6 +34,14 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
     // Reading counts toward the first solve's time.
     let mut hooks = SolveHooks::default();
     let options = method.options().map_err(Failure::usage)?;
+    if options.certificate() {
+        check_certifiable(&options).map_err(Failure::usage)?;
+        if output.folder.is_none() && !output.dry_run {
+            return Err(Failure::usage(anyhow!(
+                "a certificate is written into the run's folder: add `--output RUN_DIR`"
+            )));
+        }
+    }
     let mut input = input.spec(file).resolve(Path::new(".")).map_err(Failure::usage)?;
     let starts = start.as_deref().map(Starts::open).transpose().map_err(Failure::usage)?;
     let orders = Orders::from_signals()?;

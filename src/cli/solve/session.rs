@@ -15,7 +15,7 @@ use crate::cli::{console, narrator, signals};
 use crate::experiment::monitor::{self, Ended};
 use crate::experiment::{Recorder, RunFolder, RunResult, RunSpec, assignments};
 use crate::instance::Instance;
-use crate::solver::{Command, Event, SolveHooks};
+use crate::solver::{Command, Event, SolveHooks, Status};
 use crate::tui;
 
 /// The commands for each solve in turn.
@@ -95,9 +95,12 @@ impl Session<'_> {
             let unrecorded = recorded.as_ref().err().map(ToString::to_string);
             let unstored = || RunResult { first_solution_s, ..RunResult::new(&spec, self.instance, &outcome) };
             let result = recorded.ok().flatten().unwrap_or_else(unstored);
+            let lacks_certificate =
+                spec.asks_for_certificate() && !result.certified && result.status != Status::Interrupted;
+            let uncertified = result.message.clone().filter(|_| lacks_certificate && result.status != Status::Failed);
             let answer = Answer::new(result, self.instance, outcome.open_sites, &served);
             let unsaved = destinations.save(self.instance, &answer, &served).err().map(|error| error.to_string());
-            Answer { unsaved: unsaved.or(unrecorded), was_cut_short, ..answer }
+            Answer { unsaved: unsaved.or(unrecorded).or(uncertified), was_cut_short, ..answer }
         };
         Ok(if self.output.quiet { conclude() } else { narrator::narrated("writing the results", conclude) })
     }

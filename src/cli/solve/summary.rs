@@ -62,6 +62,7 @@ pub(super) fn of_solve(instance: &Instance, answer: &Answer) -> String {
         ("weighted mean distance", overall.mean().map(numbers::cost)),
         ("greatest distance", overall.farthest.filter(|_| !is_center).map(farthest)),
         ("distance", Some(result.distance.clone())),
+        ("certificate", result.certified.then(|| "written; `pmedian verify` checks it".to_owned())),
         ("time", Some(format!("{} s", numbers::seconds(result.total_s)))),
     ];
     let lines: String =

@@ -16,16 +16,19 @@ use crate::instance::{ClientId, Instance, Objective};
 use crate::solver::Status;
 
 const EXAMPLES: &str = "\
-It reads the instance again, checks that the sites are a solution, adds up their cost, and computes \
-a lower bound from the stored multipliers. That bound may fall short of the solver's, which can \
-also rest on fixings, cuts and branching. It exits with 1 if a result is rejected.
+It reads the instance again, checks that the sites are a solution, and adds up their cost. If the run \
+was solved with --certificate, it checks the whole proof in exact integers. Otherwise it computes a \
+lower bound from the stored multipliers, which may fall short of the solver's. It exits with 1 if a \
+result is rejected.
 
 Examples:
-  pmedian solve cities.csv -p 20 --output run && pmedian verify run
+  pmedian solve cities.csv -p 20 --certificate --output run && pmedian verify run
   pmedian verify output/quick-tour                every finished run
   pmedian verify answer.json                      what `solve --json` printed, which has no multipliers
   pmedian verify run --require-optimal --json";
 
+/// The share by which a certified bound may fall short of the reported one.
+const BOUND_ROUNDING: f64 = 1e-12;
 const CHECKING: &str = "checking the result";
 
 #[derive(Debug, clap::Args)]
@@ -45,11 +48,19 @@ pub(super) struct Args {
 /// A result that has withstood the checks.
 struct Verified {
     result: ClaimedResult,
-    certificate: Verdict,
-    has_multipliers: bool,
+    verdict: Verdict,
+    evidence: Evidence,
 }
 
-/// Why a run has no certificate.
+/// What the bound has been computed from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Evidence {
+    Nothing,
+    Multipliers,
+    Certificate,
+}
+
+/// Why a run has no verdict.
 enum Unverified {
     Rejected(String),
     /// The checks could not be made.
@@ -118,7 +129,7 @@ impl Tally {
             Err(Unverified::Unchecked(error)) => return Err(error.into()),
         };
         self.rejected += usize::from(verdict.is_err());
-        self.optimal += usize::from(verdict.as_ref().is_ok_and(|verified| verified.certificate.is_optimal));
+        self.optimal += usize::from(verdict.as_ref().is_ok_and(|verified| verified.verdict.is_optimal));
         Ok(console::print(if args.json { wording::json(path, &verdict) } else { wording::text(title, &verdict) })?)
     }
 
@@ -133,7 +144,7 @@ fn reject<T>(cause: &str) -> Result<T, Unverified> {
 
 fn check_file(path: &Path, result: ClaimedResult) -> Result<Verified, Unverified> {
     let instance = reread(&result.input, result.fingerprint.as_deref(), path.parent().unwrap_or(path))?;
-    check(&instance, result, None)
+    check(&instance, result, None, None)
 }
 
 /// `last_read` keeps an instance for the next run, which is likely to share it.
@@ -148,14 +159,24 @@ fn check_run(folder: &RunFolder, last_read: &mut Option<(String, Instance)>) -> 
     };
     let stored = folder.multipliers()?;
     let is_intact = stored.as_ref().is_none_or(|stored| stored.belong_to(&result));
-    let verified = check(instance, result.into(), stored.as_ref().map(|stored| &stored.multipliers[..]))?;
+    let certificate = Some(folder.file(RunFolder::CERTIFICATE)).filter(|path| path.exists());
+    if result.certified && certificate.is_none() {
+        console::note(format_args!("warning: {} has lost its {}", folder.path().display(), RunFolder::CERTIFICATE));
+    }
+    let multipliers = stored.as_ref().map(|stored| &stored.multipliers[..]);
+    let verified = check(instance, result.into(), multipliers, certificate.as_deref())?;
     if !is_intact {
         return reject("the multipliers or the lower bound have changed since multipliers.json was written");
     }
     Ok(verified)
 }
 
-fn check(instance: &Instance, result: ClaimedResult, multipliers: Option<&[f64]>) -> Result<Verified, Unverified> {
+fn check(
+    instance: &Instance,
+    result: ClaimedResult,
+    multipliers: Option<&[f64]>,
+    certificate: Option<&Path>,
+) -> Result<Verified, Unverified> {
     if result.n.is_some_and(|n| n != instance.client_count()) || result.m.is_some_and(|m| m != instance.site_count()) {
         return reject("its numbers of clients and sites are not the instance's");
     }
@@ -178,8 +199,14 @@ fn check(instance: &Instance, result: ClaimedResult, multipliers: Option<&[f64]>
         is_optimal: result.status == Some(Status::Optimal),
         unservable: &result.unservable,
         multipliers: multipliers.unwrap_or_default(),
+        certificate,
     };
-    let certificate = verify::check(instance, &claim).map_err(|cause| Unverified::Rejected(cause.to_string()))?;
+    let evidence = match (certificate, multipliers) {
+        (Some(_), _) => Evidence::Certificate,
+        (None, Some(_)) => Evidence::Multipliers,
+        (None, None) => Evidence::Nothing,
+    };
+    let verdict = verify::check(instance, &claim).map_err(|cause| Unverified::Rejected(cause.to_string()))?;
     let weight: f64 = ClientId::all(instance.client_count()).map(|client| instance.weight(client)).sum();
     if result
         .covered_weight
@@ -192,7 +219,19 @@ fn check(instance: &Instance, result: ClaimedResult, multipliers: Option<&[f64]>
     if result.gap.zip(gap).map_or(result.gap != gap, |(stated, gap)| (stated - gap).abs() > 1e-12) {
         return reject("its gap is not that of its objective and lower bound");
     }
-    Ok(Verified { has_multipliers: multipliers.is_some(), certificate, result })
+    if evidence == Evidence::Certificate && !proves(&verdict, &result) {
+        return reject(&format!("its certificate proves only a bound of {}", verdict.lower_bound));
+    }
+    Ok(Verified { evidence, verdict, result })
+}
+
+/// Whether `verdict` has all that `result` claims. A reported bound on real costs may be off by its rounding.
+fn proves(verdict: &Verdict, result: &ClaimedResult) -> bool {
+    match result.status {
+        Some(Status::Optimal) => verdict.is_optimal,
+        Some(Status::Infeasible) => verdict.is_infeasible,
+        _ => result.lower_bound.is_none_or(|bound| verdict.lower_bound >= bound * (1.0 - BOUND_ROUNDING)),
+    }
 }
 
 fn gap(lower: f64, upper: f64) -> f64 {

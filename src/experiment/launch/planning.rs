@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use pmedian_instance::internal::{folders, libraries};
-use pmedian_solver::internal::check_method;
+use pmedian_solver::internal::{check_certifiable, check_method};
 
 use crate::experiment::base::diagnostic::Diagnostic;
 use crate::experiment::base::settings::Settings;
@@ -117,6 +117,8 @@ impl Plan {
                         .iter()
                         .try_for_each(|it| check_method(&loaded.instance, &it.options))
                         .map_err(refuse)?;
+                    let mut certifying = configurations.iter().filter(|it| it.options.certificate());
+                    certifying.try_for_each(|it| check_certifiable(&it.options)).map_err(refuse)?;
                     let mut problem = RunSpec { p, ..problem.clone() };
                     if let (Some(starts), Some((_, span))) = (&starts, &entry.start) {
                         let start = starts.choose(&problem, &loaded.instance);

@@ -38,6 +38,9 @@ pub(crate) struct RunResult {
     #[serde(serialize_with = "whole_if_exact")]
     pub(crate) lower_bound: Option<f64>,
     pub(crate) gap: Option<f64>,
+    /// Whether the run's folder has a certificate: a complete proof of the status and the lower bound.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) certified: bool,
     /// Under `coverage`, the weight within the radius. The objective is the weight beyond it.
     #[serde(default, skip_serializing_if = "Option::is_none", serialize_with = "whole_if_exact")]
     pub(crate) covered_weight: Option<f64>,
@@ -152,6 +155,7 @@ impl RunResult {
             objective: outcome.objective,
             lower_bound: outcome.lower_bound,
             gap: outcome.gap(),
+            certified: outcome.certified,
             open_sites: outcome.open_sites.iter().map(|&site| instance.site_label(site).into_owned()).collect(),
             phase1: outcome.phase1.map(|phase1| Phase1 {
                 lower_bound: phase1.lower_bound,
@@ -192,6 +196,7 @@ impl RunResult {
             objective: None,
             lower_bound: None,
             gap: None,
+            certified: false,
             covered_weight: None,
             opening_cost: None,
             service_cost: None,

@@ -156,6 +156,10 @@ impl RunSpec {
         self.options.get("method").map(Value::to_string).unwrap_or_default()
     }
 
+    pub(crate) fn asks_for_certificate(&self) -> bool {
+        self.options.get("certificate") == Some(&Value::Bool(true))
+    }
+
     pub(crate) fn seed(&self) -> u64 {
         self.whole("seed")
     }

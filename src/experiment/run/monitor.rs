@@ -45,6 +45,7 @@ pub(crate) fn solve(
     let (commands, command_receiver) = crossbeam_channel::unbounded();
     let (outcome_sender, outcomes) = crossbeam_channel::bounded(1);
     (hooks.events, hooks.commands) = (Some(event_sender), Some(command_receiver));
+    hooks.certificate = recorder.as_ref().and_then(|recorder| recorder.certificate());
     let (clock, mut watchdog) = (Arc::new(Clock::since(hooks.started)), Watchdog::new(spec.options.clone()));
     if instance.get().is_some() {
         watchdog.end_reading();

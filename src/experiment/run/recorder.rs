@@ -83,6 +83,11 @@ impl Recorder {
         })
     }
 
+    /// Where the solver is to write a certificate, if the run asks for one.
+    pub(crate) fn certificate(&self) -> Option<PathBuf> {
+        self.spec.asks_for_certificate().then(|| self.folder.file(RunFolder::CERTIFICATE))
+    }
+
     /// Appends an event to the journal, and an iteration to its CSV file as well. `Finished` is
     /// left for [`Recorder::finish`].
     pub(crate) fn record(&mut self, event: &Event) {

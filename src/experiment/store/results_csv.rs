@@ -35,11 +35,12 @@ const COLUMNS: [Column<RunResult>; 19] = [
 ];
 
 /// The columns that follow those of the swept keys, so that every released column keeps its position.
-const LAST_COLUMNS: [Column<RunResult>; 4] = [
+const LAST_COLUMNS: [Column<RunResult>; 5] = [
     ("problem", |result| result.problem.to_string()),
     ("covered_weight", |result| csv_number(result.covered_weight)),
     ("opening_cost", |result| csv_number(result.opening_cost)),
     ("service_cost", |result| csv_number(result.service_cost)),
+    ("certified", |result| result.certified.to_string()),
 ];
 
 /// The swept keys that have no column already.

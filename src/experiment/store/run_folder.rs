@@ -62,6 +62,7 @@ impl RunFolder {
     pub(crate) const ASSIGNMENTS: &str = "assignments.csv";
     pub(crate) const LOST: &str = "lost.csv";
     pub(crate) const MULTIPLIERS: &str = "multipliers.json";
+    pub(crate) const CERTIFICATE: &str = "certificate.gz";
     pub(crate) const RESULT: &str = "result.json";
 
     pub(crate) fn new(path: impl Into<PathBuf>) -> Self {

@@ -47,7 +47,11 @@ fn columns(study: &Study, has_printed: bool) -> Vec<Column> {
         Column::number("nodes", "nodes"),
         Column::number("total_s", "T"),
     ];
-    let rest = [Column::number("printed_s", "printed T").shown_if(has_printed), Column::csv_only("run")];
+    let rest = [
+        Column::number("printed_s", "printed T").shown_if(has_printed),
+        Column::csv_only("run"),
+        Column::text("certified", "certified").shown_if(study.has_certificates()),
+    ];
     (instance.map(|column| column.under("Instance")).into_iter())
         .chain(phase1.map(|column| column.under("Phase 1")))
         .chain(whole.map(|column| column.under("Phase 1 + 2")))
@@ -63,6 +67,7 @@ fn row(study: &Study, problem: &Problem, configuration: usize, run: &Run) -> Vec
         status => Cell::cost(of(|result| result.objective)).bold_if(status == Some(Status::Optimal)),
     };
     let is_proved = result.is_some_and(|result| result.status == Status::Optimal);
+    let is_certified = result.is_some_and(|result| result.certified);
     let gap = Cell::number(of(|result| result.gap), |gap| numbers::percent(if is_proved { 0.0 } else { gap }));
     let time = Cell::seconds(of(|result| Some(result.total_s)));
     let time = match result {
@@ -95,5 +100,6 @@ fn row(study: &Study, problem: &Problem, configuration: usize, run: &Run) -> Vec
         time,
         Cell::number(problem.printed_s(&[configuration]), |seconds| seconds.to_string()),
         Cell::text(&spec.id),
+        Cell::text(is_certified).shown_as(if is_certified { "yes" } else { "no" }),
     ]
 }

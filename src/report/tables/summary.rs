@@ -18,6 +18,7 @@ struct Standing {
     ended: usize,
     solved: usize,
     timed_out: usize,
+    certified: usize,
     wins: usize,
     /// On the shared problems: the runs left unsolved, and each problem's time.
     shared_unsolved: usize,
@@ -48,6 +49,7 @@ impl Standings {
                 standing.timed_out +=
                     showing.results.iter().filter(|result| result.status == Status::TimeLimit).count();
                 standing.wins += usize::from(wins);
+                standing.certified += showing.results.iter().filter(|result| result.certified).count();
                 let time = shifted_geometric_mean(&showing.times, shift);
                 standing.solved_times.extend(time.filter(|_| is_solved_by_all));
                 if is_shared {
@@ -118,6 +120,7 @@ pub(super) fn table(study: &Study, shift: f64) -> Table {
     let columns = [Column::text("configuration", "configuration")].into_iter();
     let columns =
         columns.chain(runs.map(|column| column.under("Runs"))).chain(times.map(|it| it.under("Total time (s)")));
+    let columns = columns.chain([Column::number("certified", "certified").shown_if(study.has_certificates())]);
 
     let best_s = standings.best().and_then(|at| standings.mean_s(at)).filter(|&seconds| seconds > 0.0);
     let rows = standings.each.iter().enumerate().map(|(at, standing)| {
@@ -136,6 +139,7 @@ pub(super) fn table(study: &Study, shift: f64) -> Table {
             Cell::seconds(by_seed().reduce(f64::min)),
             Cell::seconds(by_seed().reduce(f64::max)),
             Cell::text(standing.wins),
+            Cell::text(standing.certified),
         ]
     });
     let mut notes = vec![standings.note()];

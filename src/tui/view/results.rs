@@ -74,7 +74,13 @@ fn column(heading: Heading) -> Column {
 
 fn cell(session: &Session, heading: Heading, index: usize) -> Piece {
     match (heading, heading.read(session, index)) {
-        (Heading::Status, _) => words::state(session.standing(&session.runs[index])),
+        (Heading::Status, _) => {
+            let (run, mut state) = (&session.runs[index], words::state(session.standing(&session.runs[index])));
+            if run.state.result().is_some_and(|result| result.certified) {
+                state.0 += ", certified";
+            }
+            state
+        }
         (_, Datum::Unknown) => faint(text::UNKNOWN),
         (Heading::Variant, Datum::Text(variant)) => plain(words::terse(&variant)),
         (_, Datum::Text(text)) => plain(text),

@@ -3,6 +3,7 @@
 //! Every `seconds` is wall time since [`SolveHooks::started`], less any time for which the process was suspended during
 //! the solve. No number in an event is infinite or NaN: an unknown one is `None`.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Sender};
@@ -25,6 +26,9 @@ pub struct SolveHooks {
     /// The open sites of a solution to begin from. If there are too few or too many, sites are added or removed. They
     /// are ignored if they then leave a client unserved.
     pub start: Vec<SiteId>,
+    /// The file to write a certificate to: a proof of the outcome's status and bound that can be checked without the
+    /// solver. [`Outcome::certified`] says whether it was written.
+    pub certificate: Option<PathBuf>,
 }
 
 impl SolveHooks {
@@ -36,7 +40,7 @@ impl SolveHooks {
 
 impl Default for SolveHooks {
     fn default() -> Self {
-        Self { events: None, commands: None, started: Instant::now(), start: Vec::new() }
+        Self { events: None, commands: None, started: Instant::now(), start: Vec::new(), certificate: None }
     }
 }
 

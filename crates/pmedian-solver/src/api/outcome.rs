@@ -84,6 +84,10 @@ pub struct Outcome {
     pub sites_needed: Option<SitesNeeded>,
     /// What went wrong, for `failed`, or why a model was refused.
     pub message: Option<String>,
+    /// Whether the certificate that [`SolveHooks::certificate`](super::SolveHooks::certificate) asks for has been written.
+    /// If it has not, the message says why.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub certified: bool,
     /// The Lagrangian multiplier of each client, as a weighted cost. A dual bound can be computed from them without the
     /// solver, but it lacks what cuts and branching added. Empty if the method has none; events leave it out.
     #[serde(skip)]
@@ -109,6 +113,7 @@ impl Outcome {
             unservable: Vec::new(),
             sites_needed: None,
             message: None,
+            certified: false,
             multipliers: Vec::new(),
         }
     }

@@ -8,7 +8,7 @@ use super::separation::{CriticalLevel, algorithm_2};
 use crate::api::options::ConstraintReduction;
 use crate::lagrangian::Multipliers;
 use crate::lp::{Basis, Col, RowBound, RowId};
-use crate::problem::{Client, Per, Site};
+use crate::problem::{Client, NearLists, Per, Site};
 
 /// A violation under this value, in the LP's units, is taken for rounding error.
 const VIOLATED: f64 = 1e-9;
@@ -125,6 +125,29 @@ impl Cuts {
             let duals = cuts.iter().map(|cut| master_lp.lp.dual(cut.row, &solution.lp_solution).max(0.0));
             let multiplier = least + duals.zip(rises).map(|(dual, rise)| dual * rise).sum::<f64>();
             if multiplier.is_finite() { multiplier } else { 0.0 }
+        };
+        self.cuts.entries().map(multiplier).collect()
+    }
+
+    /// As [`Cuts::multipliers`], with a bound that is at least the LP's whatever the duals are. Weights that sum to over 1
+    /// are scaled down, since the LP then pays for the excess at the upper bound of θ. `unit` is the cost of a dual of 1
+    /// on a row Σ y ≥ 1, and in a ray only those rows count.
+    pub fn exact_multipliers(
+        &self,
+        near: &mut NearLists,
+        dual: impl Fn(RowId) -> f64,
+        unit: f64,
+        is_ray: bool,
+    ) -> Per<Client, f64> {
+        let multiplier = |(client, cuts): (Client, &Vec<Cut>)| {
+            let (least, mut weights, mut rise, mut for_cover) = (near.cost_at(client, 0), 0.0, 0.0, 0.0);
+            for cut in cuts {
+                match (near.cost_at(client, cut.inside), dual(cut.row)) {
+                    (f64::INFINITY, dual) => for_cover += dual * unit,
+                    (radius, dual) => (weights, rise) = (weights + dual, rise + dual * (radius - least)),
+                }
+            }
+            for_cover + if is_ray || least.is_infinite() { 0.0 } else { least + rise / f64::max(weights, 1.0) }
         };
         self.cuts.entries().map(multiplier).collect()
     }

@@ -14,6 +14,7 @@ use crate::api::options::{ConstraintReduction, LpPricing};
 use crate::lagrangian::Multipliers;
 use crate::lp::RowId;
 use crate::problem::{Fixing, Per, Problem, Site};
+use crate::proof::Proof;
 use crate::runtime::Work;
 use crate::state::Context;
 use crate::tree::Ball;
@@ -35,6 +36,8 @@ pub(super) struct Master<'p> {
     pub is_cardinality_dualised: bool,
     /// The row y(ball) ≥ 1 of each ball that has been branched on. It is free at a node that does not impose it.
     pub balls: HashMap<Ball, RowId>,
+    /// The node of the certificate that has the LP's present fixings and balls.
+    pub proof: Option<Proof>,
 }
 
 impl<'p> Master<'p> {
@@ -45,8 +48,14 @@ impl<'p> Master<'p> {
             true => Model::RadiusModel(RadiusModel::new(&mut master_lp, warm_duals)),
             false => Model::Cuts(Cuts::new(&mut master_lp, warm_duals)),
         });
-        let mut master =
-            Self { master_lp, model, cardinality_dual: 0.0, is_cardinality_dualised: false, balls: HashMap::new() };
+        let mut master = Self {
+            master_lp,
+            model,
+            cardinality_dual: 0.0,
+            is_cardinality_dualised: false,
+            balls: HashMap::new(),
+            proof: problem.proof.clone(),
+        };
         master.set_pricing(cx.options.phase1_pricing);
         master
     }
@@ -64,7 +73,18 @@ impl<'p> Master<'p> {
     }
 
     pub fn solve(&mut self, cx: &mut Context, pivots: Option<u32>) -> MasterSolution {
-        self.master_lp.solve(cx, pivots)
+        let mut solution = self.master_lp.solve(cx, pivots);
+        if self.proof.is_some() {
+            self.record(&mut solution);
+        }
+        solution
+    }
+
+    /// Adds to `fixings` those that the reduced costs of `solution` imply. The LP's bounds do not change.
+    pub fn extend_fixings(&mut self, solution: &MasterSolution, fixings: &mut Per<Site, Fixing>, cutoff: f64) {
+        let (reduced_costs, node) = (&solution.reduced_costs, self.proof.as_ref());
+        self.proof = reduced_costs.record_fixings(node, self.problem(), reduced_costs.implied(fixings, cutoff), cutoff);
+        reduced_costs.fix(fixings, cutoff);
     }
 
     /// Adds the rows that `solution` violates, and records the statistics of k̃. Returns whether the master changed.

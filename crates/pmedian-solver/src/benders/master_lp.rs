@@ -115,8 +115,8 @@ impl<'p> MasterLp<'p> {
         solution
     }
 
-    /// Calls HiGHS, and derives a bound from its answer. With `safe_bounds`, the bound comes only from duals or a ray
-    /// that are checked here.
+    /// Calls HiGHS, and derives a bound from its answer. With `safe_bounds`, or for a certificate, the bound comes only
+    /// from duals or a ray that are checked here.
     fn run(&mut self, cx: &Context, limits: Limits) -> MasterSolution {
         let (problem, control) = (self.near.problem, cx.control);
         let Self { lp, unit, offset, .. } = self;
@@ -124,9 +124,11 @@ impl<'p> MasterLp<'p> {
         cx.work.add(lp.setup_work());
         let solution = lp.solve(limits, &|| cx.work.add(pivot_work) >= cx.work_limit || control.halted());
         let dual = lp.dual_bound(&solution);
-        let is_trusted = !cx.options.safe_bounds && lp.has_all_columns();
+        let is_trusted = !cx.options.safe_bounds && lp.has_all_columns() && problem.proof.is_none();
+        let needs_ray = solution.status == LpStatus::Infeasible && !is_trusted;
+        let ray = needs_ray.then(|| lp.checked_ray(&|| control.halted())).flatten();
         let value = match solution.status {
-            LpStatus::Infeasible if is_trusted || lp.is_proved_infeasible(&|| control.halted()) => f64::INFINITY,
+            LpStatus::Infeasible if is_trusted || ray.is_some() => f64::INFINITY,
             LpStatus::Optimal if is_trusted => lp.objective(&solution.values),
             _ => dual.value,
         };
@@ -140,8 +142,9 @@ impl<'p> MasterLp<'p> {
             solution.values[..problem.sites.len()].iter().map(|y| if *y > ZERO_Y { y.min(1.0) } else { 0.0 }).collect();
         MasterSolution {
             lp_solution: solution,
+            ray,
             y,
-            reduced_costs: ReducedCosts { bound: if value == f64::INFINITY { value } else { bound }, sites },
+            reduced_costs: ReducedCosts::new(if value == f64::INFINITY { value } else { bound }, sites),
         }
     }
 }
@@ -166,6 +169,8 @@ fn lp_unit(bounds: &ObjectiveBounds, near: &mut NearLists) -> f64 {
 pub(crate) struct MasterSolution {
     /// The status, column values and duals that HiGHS returned.
     pub lp_solution: Solution,
+    /// The duals that have shown the LP to be infeasible, if any have.
+    pub ray: Option<Solution>,
     /// The sites' values, clamped to [0, 1].
     pub y: Per<Site, f64>,
     /// The dual bound and the sites' reduced costs. They are valid even if the solve failed or stopped early.

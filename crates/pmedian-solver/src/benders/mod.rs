@@ -6,6 +6,7 @@
 
 mod cardinality;
 mod cuts;
+mod evidence;
 mod master;
 mod master_lp;
 mod phase1;
@@ -28,6 +29,7 @@ use crate::api::{Phase, Stage};
 use crate::heuristics::Primal;
 use crate::lagrangian::Multipliers;
 use crate::problem::{Fixing, Per, Problem, Site, count_free, keep_incumbent_feasible};
+use crate::proof::Proof;
 use crate::runtime::StepResult;
 use crate::state::{Context, Snapshot, solve_trivial};
 use crate::tree::Tree;
@@ -43,7 +45,7 @@ pub(super) fn solve(
     loop {
         solve_trivial(cx, &problem)?;
         problem.forbid_above(cx.bounds.primal_bound());
-        let (mut fixings, multipliers) = two_phases(cx, &problem, warm_duals.as_ref())?;
+        let Restart { mut fixings, multipliers, proof } = two_phases(cx, &problem, warm_duals.as_ref())?;
         if let Some(incumbent) = cx.bounds.incumbent_in(&problem) {
             keep_incumbent_feasible(&mut fixings, &problem.mark(&incumbent));
         }
@@ -52,21 +54,27 @@ pub(super) fn solve(
             .cardinality
             .is_some_and(|cardinality| fixings.keys_where(|&fixing| fixing == Fixing::Open).count() > cardinality)
         {
+            proof.iter().for_each(Proof::conclude);
             return cx.conclude();
         }
         let restricted = problem.restrict(&fixings);
         warm_duals = Some(multipliers.restrict(&restricted));
         problem = restricted.problem;
+        problem.continue_proof(proof.as_ref());
     }
 }
 
-/// Runs Phase 1, the reductions and Phase 2 on one master. Continues only to ask for a restart, with the sites' fixings
-/// and the multipliers at the end of Phase 1.
-fn two_phases(
-    cx: &mut Context,
-    problem: &Problem,
-    warm_duals: Option<&Multipliers>,
-) -> StepResult<(Per<Site, Fixing>, Multipliers)> {
+/// What one master leaves for the next.
+struct Restart {
+    fixings: Per<Site, Fixing>,
+    /// The multipliers at the end of Phase 1.
+    multipliers: Multipliers,
+    /// The node of the certificate that has these fixings.
+    proof: Option<Proof>,
+}
+
+/// Runs Phase 1, the reductions and Phase 2 on one master. Continues only to ask for a restart.
+fn two_phases(cx: &mut Context, problem: &Problem, warm_duals: Option<&Multipliers>) -> StepResult<Restart> {
     let mut master = Master::new(cx, problem, warm_duals);
     let mut primal = Primal::new(problem);
     let solution = phase1::algorithm_3(cx, &mut master, &mut primal, warm_duals)?;
@@ -79,14 +87,14 @@ fn two_phases(
     // The paper's first reduction: reduced-cost fixing.
     let mut fixings = problem.sites.filled(Fixing::Free);
     if cx.options.reduced_cost_fixing {
-        solution.reduced_costs.fix(&mut fixings, cx.bounds.cutoff());
+        master.extend_fixings(&solution, &mut fixings, cx.bounds.cutoff());
     }
     // Addition (`phase2.restarts`): restart if fewer than half of the sites would remain. The incumbent's sites remain
     // even if they are fixed closed, so their number is subtracted from the threshold.
     let incumbent_size = cx.bounds.incumbent_in(problem).map_or(0, |incumbent| incumbent.len());
     let restart_at = if cx.options.restarts { (fixings.len() / 2).saturating_sub(incumbent_size) } else { 0 };
     if count_free(&fixings) < restart_at {
-        return Continue((fixings, multipliers));
+        return Continue(Restart { fixings, multipliers, proof: master.proof });
     }
     // The paper's second reduction: constraint reduction.
     if solution.is_optimal() {
@@ -99,11 +107,15 @@ fn two_phases(
     let solution = phase2.cut_root(cx, solution, &mut fixings)?;
     cx.report(Snapshot { problem, fixings: Some(&fixings), y: Some(&solution.y) })?;
     // From here on a restart would also discard the work of Phase 2, so its threshold is halved.
+    let proof = phase2.master.proof.clone();
     if count_free(&fixings) < restart_at / 2 {
-        return Continue((fixings, multipliers));
+        return Continue(Restart { fixings, multipliers, proof });
     }
     cx.enter_stage(Stage::LpTree);
-    let mut tree = Tree::new(fixings, solution.reduced_costs);
+    let mut tree = Tree::new(fixings.clone(), solution.reduced_costs.clone());
+    tree.record_to(problem, proof.as_ref());
     tree.run_shared(cx, &mut phase2, restart_at / 2)?;
-    Continue((tree.fixings, multipliers))
+    let later = tree.fixings.entries().filter(|&(site, _)| fixings[site] == Fixing::Free).map(|(site, &it)| (site, it));
+    let proof = solution.reduced_costs.record_fixings(proof.as_ref(), problem, later, cx.bounds.cutoff());
+    Continue(Restart { fixings: tree.fixings, multipliers, proof })
 }

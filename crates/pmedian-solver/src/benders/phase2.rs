@@ -84,7 +84,7 @@ impl Phase2<'_> {
             let bound = solution.reduced_costs.bound;
             cx.bounds.update_dual_bound(bound);
             if cx.options.reduced_cost_fixing {
-                solution.reduced_costs.fix(fixings, cx.bounds.cutoff());
+                self.master.extend_fixings(&solution, fixings, cx.bounds.cutoff());
                 self.master.fix(fixings);
             }
             cx.report(Snapshot { problem, fixings: Some(fixings), y: Some(&solution.y) })?;
@@ -109,6 +109,7 @@ impl Phase2<'_> {
     /// Sets the bounds of y and the rows of the balls to those of a node.
     fn impose(&mut self, domain: &NodeDomain) {
         self.master.fix(&domain.fixings);
+        self.master.proof.clone_from(&domain.proof);
         let Master { master_lp, balls, .. } = &mut self.master;
         for &ball in &domain.served {
             balls.entry(ball).or_insert_with(|| ball_row(master_lp, ball));

@@ -10,12 +10,13 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::master_lp::{MasterLp, MasterSolution};
-use super::radius::{RadiusModel, SetKey};
+use super::radius::{RadiusModel, RecordedCut, SetKey};
 use super::separation::algorithm_2;
 use crate::lp::RowBound;
 use crate::numerics::is_fractional;
 use crate::numerics::parity::{Parity, odd_combinations};
-use crate::problem::{Client, Per, Site};
+use crate::problem::{Client, NearLists, Per, Site};
+use crate::proof::CutSets;
 
 /// A sum is used only if its total weight is under this value. Its cut is violated by (1 − weight) / 2.
 const MAX_WEIGHT: f64 = 0.9;
@@ -176,14 +177,31 @@ impl Cut {
 
     /// Adds the cut to the LP, with any z that it needs. Adds no cut if the sparse master gives no z for a ball.
     fn add(self, radius_model: &mut RadiusModel, master_lp: &mut MasterLp, candidates: &[Candidate]) {
-        let mut entries: Vec<_> = self.sites.into_iter().map(|(site, entry)| (MasterLp::y(site), entry)).collect();
+        let mut entries: Vec<_> = self.sites.iter().map(|&(site, entry)| (MasterLp::y(site), entry)).collect();
         for Candidate { owners, size, .. } in self.members.iter().map(|&member| &candidates[member as usize]) {
             // Put the ball in the range of every owner, so that its z has the cost of all of them.
             let z = owners.iter().fold(None, |_, &owner| radius_model.include(master_lp, owner, *size));
             let Some(z) = z else { return };
             entries.push((z, 1.0));
         }
-        radius_model.cuts.push(master_lp.lp.add_row(RowBound::AtLeast(self.side), entries));
+        let recorded = master_lp.near.problem.proof.is_some().then(|| RecordedCut {
+            columns: entries[self.sites.len()..].iter().map(|entry| entry.0).collect(),
+            sets: self.sets(&master_lp.near, candidates),
+        });
+        let row = master_lp.lp.add_row(RowBound::AtLeast(self.side), entries);
+        radius_model.cuts.push(row);
+        radius_model.recorded_cuts.extend(recorded.map(|recorded| (row, recorded)));
+    }
+
+    /// The cut's balls for a certificate, with the sites whose coefficient has been rounded up.
+    fn sets(&self, near: &NearLists, candidates: &[Candidate]) -> CutSets {
+        let (problem, mut degrees) = (near.problem, BTreeMap::<Site, f64>::new());
+        let balls = self.members.iter().map(|&member| &candidates[member as usize]);
+        let sites = |ball: &Candidate| near.known(ball.owners[0])[..ball.size].iter().map(|near| near.site);
+        balls.clone().flat_map(sites).for_each(|site| *degrees.entry(site).or_default() += 1.0);
+        let rounded_up = self.sites.iter().filter(|(site, entry)| 2.0 * entry > degrees[site]);
+        let sets = balls.map(|ball| (problem.clients[ball.owners[0]].id, sites(ball).map(|site| problem.sites[site])));
+        CutSets::new(sets, rounded_up.map(|&(site, _)| problem.sites[site]))
     }
 }
 

@@ -4,7 +4,7 @@
 //! if it holds all the columns of another row, since any cover of that row covers it too.
 
 use super::rows::Rows;
-use crate::problem::{Per, Site};
+use crate::problem::{Client, Per, Site};
 use crate::state::Context;
 
 /// Removing rows can make more columns dominated, and the reverse, so both are removed this many times.
@@ -16,15 +16,16 @@ pub(super) struct Matrix {
     /// The columns of each row, and the rows of each column, in increasing order.
     pub rows: Vec<Vec<u32>>,
     pub columns: Vec<Vec<u32>>,
-    /// The site of each column.
-    sites: Vec<Site>,
+    /// The client of each row, and the site of each column.
+    pub clients: Vec<Client>,
+    pub sites: Vec<Site>,
     site_count: usize,
 }
 
 impl Matrix {
     pub fn reduced(cx: &Context, all: &Rows) -> Self {
         let (mut columns, mut sites) = (all.covered_by.to_vec(), Vec::from_iter(all.covered_by.keys()));
-        let mut rows = vec![Vec::new(); all.len()];
+        let (mut rows, mut clients) = (vec![Vec::new(); all.len()], all.clients.clone());
         for _ in 0..PASSES {
             cx.work.add(WORK_PER_ENTRY * columns.iter().map(Vec::len).sum::<usize>() as u64);
             let kept = maximal(&columns, rows.len(), || all.problem.check_interrupt());
@@ -32,9 +33,23 @@ impl Matrix {
             rows = transposed(&columns, &kept, rows.len());
             let kept = minimal(&rows, sites.len(), || all.problem.check_interrupt());
             columns = transposed(&rows, &kept, sites.len());
+            clients = kept.iter().map(|&row| clients[row]).collect();
             rows = kept.into_iter().map(|row| std::mem::take(&mut rows[row])).collect();
         }
-        Self { rows, columns, sites, site_count: all.covered_by.len() }
+        Self { rows, columns, clients, sites, site_count: all.covered_by.len() }
+    }
+
+    /// Each site of `all` that has no column, with the site of a column that covers all of the matrix's rows that it does.
+    pub fn dominated(&self, all: &Rows) -> impl Iterator<Item = (Site, Site)> {
+        let has_column = all.problem.mark(&self.sites);
+        let row_of = |&row: &u32| self.clients.iter().position(|&client| client == all.clients[row as usize]);
+        let kept_rows: Vec<Option<usize>> = (0..all.len() as u32).map(|row| row_of(&row)).collect();
+        all.covered_by.entries().filter(move |&(site, _)| !has_column[site]).filter_map(move |(site, rows)| {
+            let rows: Vec<u32> = rows.iter().filter_map(|&row| Some(kept_rows[row as usize]? as u32)).collect();
+            let candidates = rows.iter().map(|&row| &self.rows[row as usize][..]).min_by_key(|columns| columns.len());
+            let column = candidates.unwrap_or(&[0]).iter().find(|&&at| is_subset(&rows, &self.columns[at as usize]))?;
+            Some((site, self.sites[*column as usize]))
+        })
     }
 
     pub fn sites_of(&self, columns: &[usize]) -> Vec<Site> {

@@ -7,6 +7,7 @@
 //! The objectives `center` and `count` are a series of such problems, which [`threshold`] chooses.
 
 mod cuts;
+mod evidence;
 mod local_search;
 mod matrix;
 mod quick_nodes;
@@ -27,6 +28,7 @@ use tree::{CoverTree, Finding};
 use crate::api::{Event, Phase, SitesNeeded};
 use crate::heuristics::start_from_cover;
 use crate::problem::{Problem, Site};
+use crate::proof::Proof;
 use crate::runtime::{StepResult, Work};
 use crate::state::{Context, Snapshot};
 
@@ -58,6 +60,7 @@ pub(crate) fn find_incumbent(cx: &mut Context, problem: &Problem) -> StepResult 
 /// Sites that serve every client, and no more of them than the problem allows. If there are none, it ends the search.
 pub(crate) fn find_cover(cx: &mut Context, problem: &Problem) -> StepResult<Vec<Site>> {
     if problem.least_costs().iter().any(|cost| cost.is_infinite()) {
+        problem.proof.iter().for_each(Proof::conclude);
         match cx.conclude()? {}
     }
     cx.enter(Phase::Covering);
@@ -71,6 +74,11 @@ pub(crate) fn find_cover(cx: &mut Context, problem: &Problem) -> StepResult<Vec<
             covering.report(cx);
         }
         return Continue(cover);
+    }
+    if let Some(node) = &problem.proof
+        && let Some(steps) = evidence::prove_no_cover(cx, node, &covering.rows, problem.most_open())
+    {
+        node.derive(f64::INFINITY, steps);
     }
     if cx.bounds.incumbent().is_none() {
         // A limit that ends the narrowing leaves the verdict as it is.

@@ -8,10 +8,12 @@ use std::ops::ControlFlow::Continue;
 
 use pmedian_instance::{ClientId, SiteId};
 
+use super::evidence::prove_no_cover;
 use super::{Covering, find_cover};
 use crate::api::Phase;
 use crate::heuristics::resized;
 use crate::problem::{NearLists, Problem, Site};
+use crate::proof::{Bytes, Piece, Split, Step};
 use crate::runtime::{StepResult, Work};
 use crate::state::{Context, Snapshot};
 
@@ -47,15 +49,19 @@ impl<'p> ThresholdSearch<'p> {
     pub fn start(cx: &mut Context, base: &'p Problem<'p>) -> StepResult<Self> {
         let search = Self { base, rows: Vec::new(), stride: FIRST_STRIDE };
         if cx.bounds.incumbent().is_none() {
-            let problem = search.problem_at(f64::INFINITY);
+            let mut problem = search.problem_at(f64::INFINITY);
+            problem.proof.clone_from(&base.proof);
             let cover = find_cover(cx, &problem)?;
             search.try_cover(cx, &problem, &cover);
         }
         cx.enter(Phase::Covering);
-        cx.bounds.update_dual_bound(match base.cardinality {
+        let least = match base.cardinality {
             Some(_) => base.least_costs().iter().copied().fold(0.0, f64::max),
             None => base.instance().already_open().len().max(1) as f64,
-        });
+        };
+        // The checker knows this bound without a proof.
+        base.proof.iter().for_each(|root| root.evaluate(least));
+        cx.bounds.update_dual_bound(least);
         cx.report(Snapshot::of(base))?;
         Continue(search)
     }
@@ -110,11 +116,28 @@ impl<'p> ThresholdSearch<'p> {
             self.try_cover(cx, problem, cover);
         }
         if problem.cardinality.is_none() {
-            cx.bounds.update_dual_bound((problem.opened.len() + covering.at_least) as f64);
+            self.raise_bound(cx, covering, (problem.opened.len() + covering.at_least) as f64);
         } else if covering.at_least > count {
-            cx.bounds.update_dual_bound(self.next_distance(threshold));
+            self.raise_bound(cx, covering, self.next_distance(threshold));
         }
         covering.has_cover_of(count) || covering.at_least > count
+    }
+
+    /// Raises the dual bound to the `bound` that `covering` has shown. If a certificate is being recorded, that needs a
+    /// second proof, and a limit that stops it leaves the dual bound as it is.
+    fn raise_bound(&self, cx: &mut Context, covering: &Covering, bound: f64) {
+        if let Some(root) = self.base.proof.as_ref().filter(|_| bound > cx.bounds.raw_dual_bound()) {
+            let cardinality = covering.rows.problem.cardinality;
+            let too_few = cardinality.unwrap_or_else(|| covering.at_least.saturating_sub(1));
+            let Some(mut steps) = prove_no_cover(cx, root, &covering.rows, too_few) else { return };
+            if cardinality.is_none() {
+                // Under `count`, those steps are for the solutions with too few sites. The others cost enough as they are.
+                steps.insert(0, Piece::Bytes(Bytes::of(|bytes| bytes.split(Split::Count(too_few)))));
+                steps.push(Piece::Bytes(Bytes::of(|bytes| bytes.step(Step::Evaluate))));
+            }
+            root.derive(bound, steps);
+        }
+        cx.bounds.update_dual_bound(bound);
     }
 
     /// The least distance over `radius` from a row to any site. The rows have the same sites at every radius under that.

@@ -7,10 +7,12 @@
 use std::convert::Infallible;
 use std::ops::ControlFlow::{Break, Continue};
 
+use super::count_evidence::CountEvidence;
 use crate::covering;
 use crate::heuristics::{LocalSearch, resized};
 use crate::lagrangian::{self, Lagrangian};
-use crate::problem::Problem;
+use crate::problem::{Client, Demand, Problem};
+use crate::proof::Proof;
 use crate::runtime::{StepResult, Stop};
 use crate::state::{Context, solve_trivial};
 
@@ -36,19 +38,21 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian, solver: CountSolver) -
         problem.most_open() < problem.sites.len() && dual.open_sites() + 1.0 > LIMIT_SHARE * problem.most_open() as f64;
     let gap = cx.bounds.cutoff() - cx.bounds.raw_dual_bound();
     let is_weak = gap > WIDE_GAP * cx.bounds.primal_bound()
-        && problem.with_count(dual.open_sites() as usize, cx.bounds.primal_bound()).may_leave_unserved();
+        && problem.with_count(dual.open_sites() as usize, cx.bounds.primal_bound(), None).may_leave_unserved();
     if !(is_limited || is_weak) {
         return Continue(());
     }
     let mut bounds = lagrangian::bounds_by_count(problem, &dual.multipliers.clients);
     bounds.truncate(problem.most_open() + 1);
+    let mut evidence = CountEvidence::of(problem, &dual.multipliers.clients, &bounds);
     if is_weak
         && cx.options.covering
         && problem.may_leave_unserved()
         && let Some((at_least, cover)) = covering::find_small_cover(cx, problem)
     {
         // The counts with the least bounds may be too small for a cover, and then give no incumbent.
-        bounds.iter_mut().take(at_least).for_each(|bound| *bound = f64::INFINITY);
+        // A certificate has no rule for this bound, and gets a proof from the search of each such count instead.
+        bounds.iter_mut().take(if evidence.is_some() { 0 } else { at_least }).for_each(|bound| *bound = f64::INFINITY);
         cx.bounds.add_incumbent(problem, &cover, problem.evaluate(&cover));
         if cx.options.swap_search && problem.allows_count(cover.len()) {
             LocalSearch::new(problem).improve(cx, &cover);
@@ -64,14 +68,19 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian, solver: CountSolver) -
         // The checker bounds all counts with one set of multipliers, and those of the limit do that best.
         let best_duals = cx.best_duals.take_if(|_| count < problem.most_open());
         let result = match ascended[count].take() {
-            None => ascend(cx, problem, count),
+            None => ascend(cx, problem, count, evidence.as_mut().map(|evidence| evidence.part(count))),
             Some(part) => solver(cx, part).map_continue(|never| match never {}),
         };
         cx.best_duals = cx.best_duals.take().or(best_duals);
         bounds[count] = bounds[count].max(cx.bounds.leave_part());
         match result {
             Continue(part) => {
-                let raised = lagrangian::bounds_by_count(problem, &part.multipliers.clients);
+                // The part may have forbidden a fallback cost that other counts allow, and no λ may exceed that.
+                let limited =
+                    |(client, demand): (Client, &Demand)| part.multipliers.clients[client].min(demand.fallback_cost);
+                let multipliers = problem.clients.entries().map(limited).collect();
+                let raised = lagrangian::bounds_by_count(problem, &multipliers);
+                evidence.iter_mut().for_each(|evidence| evidence.raise(problem, &multipliers, &raised));
                 bounds.iter_mut().zip(raised).for_each(|(bound, raised)| *bound = bound.max(raised));
                 ascended[count] = Some(part);
             }
@@ -83,8 +92,13 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian, solver: CountSolver) -
 
 /// Looks for a solution of `count` sites, and runs the ascent on those solutions. No site is fixed, so that the
 /// multipliers belong to the clients of `problem`.
-fn ascend<'a>(cx: &mut Context, problem: &Problem<'a>, count: usize) -> StepResult<Lagrangian<'a>> {
-    let part = problem.with_count(count, cx.bounds.primal_bound());
+fn ascend<'a>(
+    cx: &mut Context,
+    problem: &Problem<'a>,
+    count: usize,
+    proof: Option<Proof>,
+) -> StepResult<Lagrangian<'a>> {
+    let part = problem.with_count(count, cx.bounds.primal_bound(), proof);
     solve_trivial(cx, &part)?;
     let mut start = resized(&part, cx.bounds.incumbent_in(problem).unwrap_or_default());
     if part.evaluate(&start).is_infinite() {

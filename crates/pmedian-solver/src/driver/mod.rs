@@ -1,5 +1,6 @@
 //! The order in which a solve runs the other modules.
 
+mod count_evidence;
 mod counts;
 mod coverage;
 mod fast_path;
@@ -12,4 +13,4 @@ mod weak_relaxation;
 
 #[cfg(test)]
 pub(crate) use fast_path::solve_part;
-pub use run::{check_method, solve, solve_with};
+pub use run::{check_certifiable, check_method, solve, solve_with};

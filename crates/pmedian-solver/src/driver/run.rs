@@ -13,6 +13,7 @@ use super::{start, thresholds};
 use crate::api::{Event, Method, Options, Outcome, Phase, SolveHooks, Status};
 use crate::baselines::{self, Formulation, Unproved, avella, compact, zebra};
 use crate::problem::Problem;
+use crate::proof::{Certificate, Goal};
 use crate::runtime::{Control, StepResult, memory, parallel};
 use crate::state::{BestDuals, Context, Reporter};
 
@@ -20,7 +21,8 @@ use crate::state::{BestDuals, Context, Reporter};
 /// command ends the solve.
 ///
 /// How the solve ended is the outcome's status, a panic inside it included. The only errors are a
-/// `p` that the instance or its question does not allow, and a method that lacks that question.
+/// `p` that the instance or its question does not allow, and a method that lacks that question or cannot write the
+/// certificate that is asked for.
 pub fn solve(instance: &Instance, p: usize, options: &Options, hooks: SolveHooks) -> Result<Outcome, InstanceError> {
     solve_with(instance, Some(p), options, hooks)
 }
@@ -35,6 +37,9 @@ pub fn solve_with(
 ) -> Result<Outcome, InstanceError> {
     let count = instance.sites_to_open(p)?;
     check_method(instance, options)?;
+    if hooks.certificate.is_some() {
+        check_certifiable(options)?;
+    }
     if hooks.start.iter().any(|site| site.index() >= instance.site_count()) {
         hooks.start.clear();
     }
@@ -81,6 +86,15 @@ pub fn check_method(instance: &Instance, options: &Options) -> Result<(), Instan
     Ok(())
 }
 
+/// Refuses a method that cannot write a certificate.
+pub fn check_certifiable(options: &Options) -> Result<(), InstanceError> {
+    if options.method != Method::Benders {
+        let (method, what) = (format!("the method `{}`", options.method), "the option `certificate`".to_owned());
+        return Err(InstanceError::MethodLacks { method, what });
+    }
+    Ok(())
+}
+
 /// Whether the objective is the least threshold at which every client is covered, and not a sum of costs.
 fn is_threshold(objective: Objective) -> bool {
     matches!(objective, Objective::Center | Objective::Count)
@@ -96,6 +110,10 @@ pub(super) fn search(instance: &Instance, count: SiteCount, control: &Control) -
         return Outcome { message: Some(message), ..Outcome::empty(Status::MemoryLimit) };
     }
     cx.best_duals = Some(BestDuals::new(&problem));
+    cx.certificate = control.certificate().map(|path| Certificate::new(path, problem.opened.len()));
+    problem.proof = cx.certificate.as_ref().map(|certificate| certificate.root.clone());
+    problem.proof.iter().for_each(|root| root.evaluate(problem.least_constant()));
+    let (cost_bound, is_whole) = (problem.cost_bound, problem.objective_step.is_some());
     cx.enter(Phase::Start);
     let began = control.seconds();
     match is_threshold(instance.question().objective) {
@@ -123,9 +141,26 @@ pub(super) fn search(instance: &Instance, count: SiteCount, control: &Control) -
     let outcome = checked_outcome(instance, count, &cx, status, open_sites);
     let has_bound = cx.options.method != Method::Popstar || status == Status::Optimal;
     let lower_bound = outcome.lower_bound.filter(|_| has_bound);
-    let message = outcome.message.clone().or(message);
+    let written = cx.certificate.take().filter(|_| outcome.status != Status::Failed).map(|certificate| {
+        let bound = cx.bounds.raw_dual_bound().min(cx.bounds.cutoff()).max(0.0);
+        let magnitude = [bound, cost_bound].into_iter().find(|size| size.is_normal()).unwrap_or(1.0);
+        certificate.write(instance, Goal { bound, magnitude, is_whole })
+    });
+    let certified = written == Some(Ok(()));
+    let uncertified = written.and_then(Result::err).map(|cause| format!("there is no certificate: {cause}"));
+    let message = outcome.message.clone().or(message).or(uncertified);
     let multipliers = cx.best_duals.map_or(Vec::new(), |best_duals| best_duals.multipliers);
-    Outcome { phase1: cx.reporter.phase1, iterations, nodes, start_s, lower_bound, message, multipliers, ..outcome }
+    Outcome {
+        phase1: cx.reporter.phase1,
+        iterations,
+        nodes,
+        start_s,
+        lower_bound,
+        message,
+        multipliers,
+        certified,
+        ..outcome
+    }
 }
 
 /// Runs the method that the options name. It returns `Break` after a proof or a limit, and `Continue` if a baseline

@@ -11,6 +11,7 @@ use super::value_function::{Answer, Query, ValueFunction};
 use crate::heuristics::{LocalSearch, largest};
 use crate::lagrangian::Lagrangian;
 use crate::problem::{Client, Demand, Key, Per, Problem, Restricted, Site};
+use crate::proof::Proof;
 use crate::runtime::StepResult;
 use crate::state::Context;
 
@@ -131,15 +132,16 @@ impl Island {
         let parent = if self.is_large() { duals.with_cuts } else { duals.without_cuts };
         let mut dual = parent.restrict(self.restricted_from(&parent.problem));
         dual.drop_foreign_cuts();
+        let proof = parent.problem.proof.as_ref();
         if self.is_new() {
             for open in std::mem::take(&mut self.seeds) {
                 self.value_function.record(dual.problem.evaluate(&open), open);
             }
-            return self.ask(cx, &mut dual, Query::Dualised(request.cardinality_dual), request);
+            return self.ask(cx, &mut dual, Query::Dualised(request.cardinality_dual), request, proof);
         }
         let least = self.value_function.best_at(request.cardinality_dual).1;
         while let Some(query) = self.next_query(request) {
-            self.ask(cx, &mut dual, query, request);
+            self.ask(cx, &mut dual, query, request, proof);
             if self.value_function.best_at(request.cardinality_dual).1 < least || cx.control.halted() {
                 break;
             }
@@ -165,7 +167,15 @@ impl Island {
     }
 
     /// Searches the island for the answer to `query`, and records it and the best solution in the value function.
-    fn ask(&mut self, parent: &Context, island: &mut Lagrangian, query: Query, request: &Request) {
+    /// If the parent problem has a `proof`, the search gets one of its own.
+    fn ask(
+        &mut self,
+        parent: &Context,
+        island: &mut Lagrangian,
+        query: Query,
+        request: &Request,
+        proof: Option<&Proof>,
+    ) {
         // Build the query's problem, and a subsolver that starts from the known solutions.
         let mut problem = island.problem.clone();
         let (cardinality_dual, cost_limit) = match query {
@@ -183,6 +193,7 @@ impl Island {
         let cost_limit = problem
             .objective_step
             .map_or(cost_limit, |objective_step| (cost_limit / objective_step).ceil() * objective_step);
+        problem.proof = proof.map(|proof| proof.nested(problem.least_constant()));
         let mut cx = parent.subsolver(&problem, f64::INFINITY);
         cx.bounds.absolute_gap = Some(request.tolerance * problem.clients.len() as f64);
         for (cost, open) in self.value_function.solutions.values() {
@@ -213,6 +224,7 @@ impl Island {
             found: cx.bounds.primal_bound(),
             effort: request.effort,
             is_proved: cx.bounds.is_proved(),
+            proof: problem.proof.clone().map(|root| (root, cx.bounds.cutoff())),
         });
     }
 

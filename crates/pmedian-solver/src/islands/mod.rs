@@ -11,6 +11,7 @@
 
 mod centring;
 mod effort;
+mod evidence;
 mod island;
 mod knapsack;
 mod progress;
@@ -23,6 +24,7 @@ use std::collections::HashMap;
 use std::ops::ControlFlow::Continue;
 
 use effort::Effort;
+use evidence::Evidence;
 use island::{Island, IslandSolver, ParentDuals, Request};
 use knapsack::CardinalityKnapsack;
 use progress::Progress;
@@ -111,7 +113,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
     };
     let mut relaxed: Per<Site, bool> = problem.mark(&incumbent);
     let mut islands: Vec<Island> = Vec::new();
-    let mut progress = Progress::default();
+    let (mut progress, mut evidence) = (Progress::default(), Evidence::of(problem));
     let (mut growths, mut threshold) =
         (0, FIRST_THRESHOLD * (request.cardinality_dual + problem.typical_opening_cost).abs());
     loop {
@@ -120,6 +122,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             return Continue(());
         }
         cx.enter_stage(Stage::Islands);
+        evidence.iter_mut().for_each(Evidence::forget_layout);
         // An island that has not changed keeps its value function.
         let mut old: HashMap<_, _> = islands.drain(..).map(|island| (island.component.key(), island)).collect();
         let incumbent = problem.mark(&cx.bounds.incumbent_in(problem).unwrap_or_default());
@@ -140,10 +143,17 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
                 cardinality: problem.cardinality,
                 objective_step: relaxation.objective_step,
             };
-            cx.bounds.update_dual_bound(knapsack.bound(request.cardinality_dual, cx.bounds.primal_bound(), false));
+            let mut update_bound = |cardinality_dual: f64, enforce_cardinality: bool| {
+                let bound = knapsack.bound(cardinality_dual, cx.bounds.primal_bound(), enforce_cardinality);
+                if let Some(evidence) = evidence.as_mut().filter(|_| bound > cx.bounds.raw_dual_bound()) {
+                    evidence.record(&relaxation, &knapsack, cardinality_dual, bound);
+                }
+                cx.bounds.update_dual_bound(bound);
+            };
+            update_bound(request.cardinality_dual, false);
             request.cardinality_dual =
                 relaxation.round_to_step(knapsack.best_cardinality_dual(request.cardinality_dual));
-            cx.bounds.update_dual_bound(knapsack.bound(request.cardinality_dual, cx.bounds.primal_bound(), !worked));
+            update_bound(request.cardinality_dual, !worked);
             let Some(allocation) = knapsack.allocation(request.cardinality_dual) else { return cx.check() };
             relaxed = problem.mark(&allocation.open);
             cx.bounds.add_incumbent(problem, &allocation.open, relaxation.near.evaluate(&allocation.open));

@@ -154,6 +154,11 @@ impl<'p> PartialRelaxation<'p> {
         relaxation
     }
 
+    /// The radius of each modelled client, and the λ of each other one.
+    pub fn radii(&self) -> impl Iterator<Item = f64> {
+        self.models.iter().map(|model| model.radius)
+    }
+
     /// The nearest multiple of the objective step, or `value` itself if there is no step.
     pub fn round_to_step(&self, value: f64) -> f64 {
         self.objective_step.map_or(value, |objective_step| (value / objective_step).round() * objective_step)

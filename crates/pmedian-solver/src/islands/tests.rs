@@ -96,6 +96,7 @@ fn island_with_costs(rng: &mut ChaCha8Rng, costs: &[f64], is_complete: bool) -> 
         let by_count = is_complete.then_some((Query::Cardinality { count, cost_limit: f64::INFINITY }, cost));
         for (query, bound) in [(Query::Dualised(cardinality_dual), least)].into_iter().chain(by_count) {
             island.value_function.answers.push(Answer {
+                proof: None,
                 query,
                 bound,
                 found: bound + 5.0,

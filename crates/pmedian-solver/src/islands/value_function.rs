@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use super::effort::Effort;
 use crate::problem::Site;
+use crate::proof::Proof;
 
 /// What one search of an island computes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,7 +19,7 @@ pub(super) enum Query {
 }
 
 /// The result of one search.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Answer {
     pub query: Query,
     /// The search's dual bound.
@@ -28,11 +29,13 @@ pub(super) struct Answer {
     pub effort: Effort,
     /// Whether the search ended with a proof, so that more effort would add nothing.
     pub is_proved: bool,
+    /// For a certificate: the root of the search's proof, and the cutoff at which it ended.
+    pub proof: Option<(Proof, f64)>,
 }
 
 impl Answer {
     /// The lower bound on the cost with `count` sites that follows if the query's optimum is at least `value`.
-    fn implies(&self, value: f64, count: usize) -> f64 {
+    pub fn implies(&self, value: f64, count: usize) -> f64 {
         match self.query {
             Query::Dualised(cardinality_dual) => value - cardinality_dual * count as f64,
             Query::Cardinality { count: asked, .. } if asked == count => value,

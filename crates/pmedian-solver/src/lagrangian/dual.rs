@@ -122,7 +122,7 @@ impl<'a> Lagrangian<'a> {
             scale: gather(&self.scale),
             velocity: None,
             y: self.y.clone(),
-            reduced_costs: ReducedCosts { bound: f64::NEG_INFINITY, sites: self.reduced_costs.sites.clone() },
+            reduced_costs: ReducedCosts::new(f64::NEG_INFINITY, self.reduced_costs.sites.clone()),
             core_rounds: self.core_rounds.clone(),
             problem: aggregated,
         }
@@ -154,7 +154,7 @@ impl<'a> Lagrangian<'a> {
             scale: by_client(&self.scale),
             velocity: self.velocity.as_ref().map(by_client),
             y: by_site(&self.y),
-            reduced_costs: ReducedCosts { bound: self.reduced_costs.bound, sites: by_site(&self.reduced_costs.sites) },
+            reduced_costs: ReducedCosts::new(self.reduced_costs.bound, by_site(&self.reduced_costs.sites)),
             core_rounds: restricted.sites.map(|&site| self.core_rounds[site]),
             problem: restricted.problem,
         }
@@ -172,7 +172,7 @@ impl<'a> Lagrangian<'a> {
     pub(crate) fn move_to(&mut self, problem: Problem<'a>) {
         self.problem = problem;
         if self.problem.is_trivial() {
-            self.reduced_costs = ReducedCosts { bound: f64::NEG_INFINITY, sites: self.y.filled(0.0) };
+            self.reduced_costs = ReducedCosts::new(f64::NEG_INFINITY, self.y.filled(0.0));
         } else {
             self.evaluate();
         }

@@ -99,7 +99,18 @@ fn apply_cuts(problem: &Problem, multipliers: &Per<Client, f64>, cuts: &[Cut], v
 
 /// Returns the safe bound with its reduced costs, and the cardinality dual μ. That lies midway in the range in which
 /// exactly the p least values become negative when μ is added. It is 0 if the problem has no cardinality.
+///
+/// If the problem has a node in a proof, the bound is recorded there.
 pub(crate) fn evaluate_dual(problem: &Problem, multipliers: &Per<Client, f64>, cuts: &[Cut]) -> (ReducedCosts, f64) {
+    let (mut reduced_costs, cardinality_dual) = safe_bound(problem, multipliers, cuts);
+    if let Some(node) = &problem.proof {
+        let cuts = cuts.iter().filter(|cut| cut.multiplier > 0.0).map(Cut::as_dual).collect();
+        reduced_costs.record(problem.duals(multipliers, cuts), Some(node));
+    }
+    (reduced_costs, cardinality_dual)
+}
+
+fn safe_bound(problem: &Problem, multipliers: &Per<Client, f64>, cuts: &[Cut]) -> (ReducedCosts, f64) {
     let suits_cells = cuts.is_empty() && problem.sites_per_open() >= CELLS_FROM && !problem.has_free_pairs();
     let mut values = match problem.space().filter(|_| suits_cells) {
         Some(space) => values_by_cells(problem, &space, multipliers),
@@ -112,7 +123,7 @@ pub(crate) fn evaluate_dual(problem: &Problem, multipliers: &Per<Client, f64>, c
     std::iter::once(&problem.offset).chain(multipliers.iter()).for_each(|&term| bound.add(term));
     let Some(cardinality) = problem.cardinality else {
         values.iter().for_each(|value| bound.add(value.min(0.0)));
-        return (ReducedCosts { bound: bound.at_least(), sites: values }, 0.0);
+        return (ReducedCosts::new(bound.at_least(), values), 0.0);
     };
     let mut ranked: Vec<Site> = values.keys().collect();
     let (chosen, first_out, _) = ranked.select_nth_unstable_by(cardinality, |&a, &b| values[a].total_cmp(&values[b]));
@@ -124,7 +135,7 @@ pub(crate) fn evaluate_dual(problem: &Problem, multipliers: &Per<Client, f64>, c
         bound.add(values[site]);
         sites[site] = (values[site] - first_out).next_up().min(0.0);
     }
-    (ReducedCosts { bound: bound.at_least(), sites }, -(last_in + first_out) / 2.0)
+    (ReducedCosts::new(bound.at_least(), sites), -(last_in + first_out) / 2.0)
 }
 
 /// For each number of sites, from 0 to all, a safe bound on the solutions that open so many. The problem's cardinality

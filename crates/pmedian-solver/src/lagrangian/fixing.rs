@@ -28,5 +28,15 @@ pub(crate) fn fix_sites<'a>(cx: &Context, dual: &Lagrangian<'a>, last: bool) -> 
     if let Some(incumbent) = cx.bounds.incumbent_in(problem) {
         keep_incumbent_feasible(&mut fixings, &problem.mark(&incumbent));
     }
-    is_worthwhile(&fixings).then(|| dual.restrict(problem.restrict(&fixings)))
+    is_worthwhile(&fixings).then(|| {
+        let mut smaller = dual.restrict(problem.restrict(&fixings));
+        let made = fixings.entries().map(|(site, &fixing)| (site, fixing));
+        if let Some(node) = dual.reduced_costs.record_fixings(problem.proof.as_ref(), problem, made, cx.bounds.cutoff())
+        {
+            // Later fixings need multipliers that the checker can use on the smaller problem.
+            smaller.problem.continue_proof(Some(&node));
+            smaller.move_to(smaller.problem.clone());
+        }
+        smaller
+    })
 }

@@ -75,6 +75,7 @@ pub(crate) fn branch_and_bound(
     alternation.before_tree(cx, dual, node_solver);
     cx.check()?;
     let mut tree = Tree::new(dual.problem.sites.filled(Fixing::Free), dual.reduced_costs.clone());
+    tree.record_to(&dual.problem, dual.problem.proof.as_ref());
     let mut nodes =
         LagrangianNodes { alternation: Some(alternation), stop_if_stalled, ..LagrangianNodes::new(dual, node_solver) };
     tree.run_shared(cx, &mut nodes, 0)
@@ -183,7 +184,8 @@ impl<'p> LagrangianNodes<'p> {
         let restricted = self.problem_at(domain);
         let (clients, sites) = (restricted.clients.clone(), restricted.sites.clone());
         let mut dual = self.state.restrict(restricted);
-        let mut strongest = ReducedCosts { bound: f64::NEG_INFINITY, sites: self.state.y.filled(0.0) };
+        dual.problem.proof.clone_from(&domain.proof);
+        let mut strongest = ReducedCosts::new(f64::NEG_INFINITY, self.state.y.filled(0.0));
         let mut bounds = Vec::new();
         for round in 0..if dual.problem.is_trivial() { 0 } else { ROUNDS } {
             if round % CUT_EVERY == FIRST_CUT_ROUND
@@ -197,6 +199,7 @@ impl<'p> LagrangianNodes<'p> {
             cx.control.timed(Work::Ascent, || dual.iterate(cx, &core, STEPS, rule));
             if dual.reduced_costs.bound > strongest.bound {
                 strongest.bound = dual.reduced_costs.bound;
+                strongest.duals.clone_from(&dual.reduced_costs.duals);
                 sites.entries().for_each(|(site, &root)| strongest.sites[root] = dual.reduced_costs.sites[site]);
             }
             bounds.push(strongest.bound);
@@ -230,6 +233,7 @@ impl<'p> LagrangianNodes<'p> {
         if dual.problem.is_trivial()
             || (gap > 0.0 && (is_nearly_integral || gap < PRECISION * cx.bounds.cost_unit(&dual.problem)))
         {
+            dual.problem.continue_proof(domain.proof.as_ref());
             let mut subsolver = cx.part_solver(&dual.problem);
             if !dual.problem.is_trivial() {
                 dual = super::fix_sites(&subsolver, &dual, true).unwrap_or(dual);

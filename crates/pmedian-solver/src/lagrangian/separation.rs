@@ -9,7 +9,7 @@
 //! All of this is heuristic. A cut is valid for any choice of clients and sets.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
@@ -214,7 +214,12 @@ impl Lifter<'_> {
             sum += degree % 2;
         }
         Cut {
-            inequality: Arc::new(Inequality { members, coefficients, right_side: (sum / 2) as f64 }),
+            inequality: Arc::new(Inequality {
+                members,
+                coefficients,
+                right_side: (sum / 2) as f64,
+                encoded: OnceLock::new(),
+            }),
             multiplier: 0.0,
         }
     }

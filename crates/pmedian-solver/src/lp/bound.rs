@@ -4,7 +4,7 @@
 //! optimum. Multipliers of the wrong sign count as 0. The worst case of rounding is subtracted from each r and from the
 //! sum. No column can be negative, so lowering r only lowers the bound, and it holds in floating point too.
 
-use super::{Lp, RowBound, Solution};
+use super::{Lp, LpStatus, RowBound, RowId, Solution};
 use crate::numerics::CompensatedSum;
 use crate::numerics::tolerances::UNDERFLOW;
 
@@ -23,8 +23,23 @@ impl Lp {
     }
 
     /// Whether HiGHS has a ray that, checked here, shows that no point is feasible.
+    #[cfg(test)]
     pub fn is_proved_infeasible(&mut self, interrupt: &dyn Fn() -> bool) -> bool {
-        self.highs.dual_ray(interrupt).is_some_and(|ray| self.is_refuted_by(&ray))
+        self.checked_ray(interrupt).is_some()
+    }
+
+    /// A ray from HiGHS that, checked here, shows that no point is feasible. It is scaled to a bound of 1.
+    pub fn checked_ray(&mut self, interrupt: &dyn Fn() -> bool) -> Option<Solution> {
+        let ray = self.highs.dual_ray(interrupt).filter(|ray| self.is_refuted_by(ray))?;
+        let bound = self.bound_from(&ray, 0.0).value;
+        let duals = ray.into_iter().map(|dual| dual / bound).collect();
+        Some(Solution { status: LpStatus::Infeasible, values: Vec::new(), duals })
+    }
+
+    /// The multiplier of a row that is no equation, as the bound from `solution` counts it.
+    pub fn inequality_dual(&self, row: RowId, solution: &Solution) -> f64 {
+        let at = self.position(row).filter(|&at| matches!(self.rows[at].side, RowBound::AtLeast(_)));
+        at.and_then(|at| solution.duals.get(at)).filter(|dual| dual.is_finite()).map_or(0.0, |dual| dual.max(0.0))
     }
 
     /// Whether `ray` proves infeasibility. With all costs 0, any feasible point has the objective 0, so a positive

@@ -26,7 +26,11 @@ pub(super) fn divide(problem: &mut Problem) {
     }
     let of_constants = constants.fold(0, gcd);
     let scale = problem.clients.iter().map(|demand| demand.weight).fold(of_constants, gcd);
-    if scale > 1 && has_integer_factors(problem) {
+    let has_scale = scale > 1 && has_integer_factors(problem);
+    if has_scale && problem.proof.is_some() {
+        // A certificate's multipliers are in the instance's own units, so the weights stay as they are.
+        problem.cost_divisor = scale as f64;
+    } else if has_scale {
         problem.objective_scale = scale as f64;
         // The bound is rounded up, because it need not be a multiple of the scale.
         problem.cost_bound = (problem.cost_bound / problem.objective_scale).next_up().ceil();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use pmedian_instance::ClientId;
+use pmedian_instance::{ClientId, SiteId};
 
 use super::divisors::has_integer_factors;
 use crate::numerics::CompensatedSum;
@@ -10,13 +10,17 @@ use crate::numerics::tolerances::EXACT_SUMS;
 use crate::problem::{Client, Demand, Key, Problem, Site};
 
 /// Keeps the cheapest to open of each set of equal sites, and more only if the cardinality needs them. Returns the
-/// smaller problem, with `incumbent` as its sites.
+/// smaller problem, with `incumbent` as its sites, and adds each other site to `removed` with the one kept for it.
 ///
 /// Replacing each site of a solution by the one that is kept changes no client's cost, and raises no opening cost. If two
 /// then coincide, the second serves nobody. Without a cardinality it can be closed, since no opening cost is negative
 /// here. With one, any site that costs no more to open can take its place. So as many of the cheapest copies as the
 /// cardinality are kept or, if all sites cost the same to open, just enough to reach it.
-pub(super) fn remove_sites(problem: Problem, incumbent: Option<Vec<Site>>) -> (Problem, Option<Vec<Site>>) {
+pub(super) fn remove_sites<'a>(
+    problem: Problem<'a>,
+    incumbent: Option<Vec<Site>>,
+    removed: &mut Vec<(SiteId, SiteId)>,
+) -> (Problem<'a>, Option<Vec<Site>>) {
     let (first, opening_costs) = (problem.first_equal_sites(), &problem.opening_costs);
     let mut cheapest = first.clone();
     for (site, &first) in first.entries() {
@@ -31,6 +35,7 @@ pub(super) fn remove_sites(problem: Problem, incumbent: Option<Vec<Site>>) -> (P
     let are_alike = opening_costs.windows(2).all(|two| two[0] == two[1]);
     let needed = problem.cardinality.unwrap_or(0).saturating_sub(if are_alike { kept.len() } else { 0 });
     copies.sort_by(|&a, &b| opening_costs[a].total_cmp(&opening_costs[b]));
+    removed.extend(copies.iter().skip(needed).map(|&site| (problem.sites[site], problem.sites[cheapest[first[site]]])));
     kept.extend(copies.into_iter().take(needed));
     kept.sort_unstable();
     let smaller = problem.with_sites(&kept);

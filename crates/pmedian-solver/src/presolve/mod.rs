@@ -9,6 +9,8 @@ mod forced;
 #[cfg(test)]
 mod tests;
 
+use pmedian_instance::ClientId;
+
 use crate::api::Event;
 use crate::problem::Problem;
 use crate::state::{Context, ObjectiveBounds};
@@ -21,8 +23,17 @@ pub(crate) fn reduce<'a>(cx: &mut Context, original: Problem<'a>) -> Problem<'a>
     }
     let (clients, sites) = (original.clients.len(), original.sites.len());
     let incumbent = cx.bounds.incumbent_in(&original);
-    let (mut problem, incumbent) = equal::remove_sites(original, incumbent);
+    let (proof, mut copies) = (original.proof.clone(), Vec::new());
+    let (mut problem, incumbent) = equal::remove_sites(original, incumbent, &mut copies);
     let merged = equal::merge_clients(&mut problem);
+    // The certificate's header has these two reductions, so its root is the problem that they leave.
+    problem.proof = proof;
+    if let Some(certificate) = &mut cx.certificate {
+        let others = |members: &[(ClientId, f64)]| members[1..].iter().map(|member| member.0).collect();
+        certificate.merged_clients = merged.iter().map(|(&leader, members)| (leader, others(members))).collect();
+        certificate.merged_clients.sort_unstable();
+        certificate.copies = copies;
+    }
     divisors::divide(&mut problem);
 
     let (merged_clients, removed_sites) = (clients - problem.clients.len(), sites - problem.sites.len());
@@ -43,7 +54,8 @@ pub(crate) fn open_forced_sites<'a>(cx: &mut Context, problem: Problem<'a>) -> P
     let Some(forced) = cx.options.presolve.then(|| forced::find(&cx.bounds, &problem)).flatten() else {
         return problem;
     };
-    let smaller = problem.restrict(&forced.fixings).problem;
+    let mut smaller = problem.restrict(&forced.fixings).problem;
+    smaller.continue_proof(forced.record(&problem, cx.bounds.cutoff()).as_ref());
     if let Some(best_duals) = &mut cx.best_duals {
         best_duals.add_forced_sites(&smaller, &forced.multipliers);
     }

@@ -50,6 +50,7 @@ impl Problem<'_> {
             group_ends: ends.into(),
             cost_bound,
             objective_step: None,
+            proof: None,
             ..self.clone()
         })
     }

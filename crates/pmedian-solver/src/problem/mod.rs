@@ -10,6 +10,7 @@
 mod aggregate;
 mod blocks;
 mod equal;
+mod evidence;
 mod heavy;
 mod index;
 mod near;
@@ -23,6 +24,7 @@ mod tests;
 use std::sync::Arc;
 
 pub(super) use blocks::{BLOCK, Block};
+pub(super) use evidence::fixed;
 pub(super) use index::{Client, Key, Per, Site};
 pub(super) use near::{Near, NearLists};
 use pmedian_instance::{ClientId, Instance, Metric, Rounding, SiteId};
@@ -32,6 +34,7 @@ use site_index::SiteIndex;
 pub(super) use site_index::Space;
 
 use crate::numerics::CompensatedSum;
+use crate::proof::Proof;
 use crate::runtime::Interrupt;
 
 /// Whether a site is still free, or is fixed closed or open.
@@ -88,6 +91,9 @@ pub(super) struct Problem<'a> {
     pub objective_scale: f64,
     /// The flag that long loops over this problem check, so that they unwind once a limit is reached.
     pub interrupt: Option<&'a Interrupt>,
+    /// Its node in the certificate, if one is being recorded and this problem's bounds count toward it. A copy with other
+    /// clients or sites has none until it is given one.
+    pub proof: Option<Proof>,
     /// In an aggregated problem, where each client's group ends among the clients of the problem that it was made from.
     group_ends: Arc<[usize]>,
     /// Pairs that cost more than this before weighting are forbidden.
@@ -121,6 +127,7 @@ impl<'a> Problem<'a> {
             sites: ids,
             opened: self.opened.clone(),
             group_ends: self.group_ends.clone(),
+            proof: None,
             ..*self
         }
     }
@@ -163,6 +170,7 @@ impl<'a> Problem<'a> {
     /// solution within that bound changes its cost. This narrows the range of the coefficients in an LP.
     pub fn forbid_above(&mut self, primal_bound: f64) {
         let cost = primal_bound - self.least_constant().min(0.0);
+        self.record_limit(cost);
         self.cost_bound = self.cost_bound.min(cost);
         for demand in self.clients.iter_mut() {
             demand.max_cost = demand.max_cost.min(cost);

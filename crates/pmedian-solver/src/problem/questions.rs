@@ -12,6 +12,7 @@ use pmedian_instance::{ClientId, Instance, Objective, SiteId};
 
 use super::site_index::SiteIndex;
 use super::{Demand, Fixing, Per, Problem};
+use crate::proof::Proof;
 
 impl<'a> Problem<'a> {
     #[cfg(test)]
@@ -50,13 +51,15 @@ impl<'a> Problem<'a> {
     /// already fixed. The other sites keep their order.
     pub(crate) fn within(&self, radius: f64) -> Self {
         let max_distance = self.max_distance.min(radius);
-        Self { max_distance, has_forbidden_pairs: true, ..self.clone() }.with_open_sites_fixed()
+        Self { max_distance, has_forbidden_pairs: true, proof: None, ..self.clone() }.with_open_sites_fixed()
     }
 
     /// This problem, which has no cardinality, confined to the solutions of `count` sites that cost at most
     /// `primal_bound`. A pair is forbidden if, with the cost of opening so many sites, it alone exceeds that bound.
-    pub(crate) fn with_count(&self, count: usize, primal_bound: f64) -> Self {
-        let mut part = Self { cardinality: Some(count), ..self.clone() }.with_least_opening_cost_in_offset();
+    /// `proof` is the node of those solutions.
+    pub(crate) fn with_count(&self, count: usize, primal_bound: f64, proof: Option<Proof>) -> Self {
+        let mut part = Self { cardinality: Some(count), proof, ..self.clone() }.with_least_opening_cost_in_offset();
+        part.proof.iter().for_each(|proof| proof.evaluate(part.least_constant()));
         let most = (primal_bound - part.offset).next_up().max(0.0);
         if most < part.cost_bound {
             part.has_forbidden_pairs = true;
@@ -111,6 +114,7 @@ impl<'a> Problem<'a> {
             has_forbidden_pairs: may_forbid || instance.max_distance().is_some(),
             group_ends: Arc::default(),
             interrupt: None,
+            proof: None,
         }
     }
 

@@ -1,6 +1,9 @@
 //! Reduced-cost fixing: a dual bound, how much it rises if a site takes its other value, and the fixings that follow.
 
+use std::sync::Arc;
+
 use super::{Fixing, Per, Site};
+use crate::proof::Duals;
 
 /// A dual bound with a reduced cost for each site. A solution costs at least `bound + |reduced cost|` if it opens a
 /// site whose reduced cost is positive, or closes one whose reduced cost is negative.
@@ -8,9 +11,15 @@ use super::{Fixing, Per, Site};
 pub(crate) struct ReducedCosts {
     pub bound: f64,
     pub sites: Per<Site, f64>,
+    /// The multipliers that give these, if a certificate is being recorded.
+    pub duals: Option<Arc<Duals>>,
 }
 
 impl ReducedCosts {
+    pub fn new(bound: f64, sites: Per<Site, f64>) -> Self {
+        Self { bound, sites, duals: None }
+    }
+
     /// The free sites that have the same value in every solution cheaper than `cutoff`, each with that value. The sum
     /// of the bound and the reduced cost is rounded down, so rounding cannot fix a site wrongly. There are none if the
     /// bound itself reaches the cutoff, since no such solution is then left.
@@ -59,7 +68,7 @@ mod tests {
 
     fn fixed(bound: f64, reduced_cost: f64, before: Fixing) -> Fixing {
         let mut fixings: Per<Site, Fixing> = vec![before].into();
-        ReducedCosts { bound, sites: vec![reduced_cost].into() }.fix(&mut fixings, 10.0);
+        ReducedCosts::new(bound, vec![reduced_cost].into()).fix(&mut fixings, 10.0);
         fixings.to_vec()[0]
     }
 

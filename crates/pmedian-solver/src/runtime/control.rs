@@ -3,6 +3,7 @@
 //! The search calls [`Control::halted`] between steps. Meanwhile the thread that called the solver runs
 //! [`Control::monitor_until`], which enforces the limits during a step that takes long.
 
+use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock};
 use std::time::Duration;
@@ -123,6 +124,11 @@ impl Control {
     /// The caller's solution to begin from.
     pub fn start(&self) -> &[SiteId] {
         &self.hooks.start
+    }
+
+    /// Where the caller wants a certificate.
+    pub fn certificate(&self) -> Option<&Path> {
+        self.hooks.certificate.as_deref()
     }
 
     /// Whether the caller has given a channel for events.

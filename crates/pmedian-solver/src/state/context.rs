@@ -11,6 +11,7 @@ use super::bounds::ObjectiveBounds;
 use super::reporter::{Reporter, Snapshot};
 use crate::api::{Options, Phase, SitesNeeded, Stage, relative_gap};
 use crate::problem::{Client, Per, Problem};
+use crate::proof::Certificate;
 use crate::runtime::{Control, Counter, StepResult, Stop};
 
 /// One search for an optimum. The main search is the solve itself. A subsolver searches a part of the problem, such
@@ -31,6 +32,8 @@ pub(crate) struct Context<'c> {
     pub sites_needed: Option<SitesNeeded>,
     /// Only the main search keeps these.
     pub best_duals: Option<BestDuals>,
+    /// Only the main search has this, and only if the caller has asked for one.
+    pub certificate: Option<Certificate>,
 }
 
 impl<'c> Context<'c> {
@@ -48,6 +51,7 @@ impl<'c> Context<'c> {
             work_limit: u64::MAX,
             sites_needed: None,
             best_duals: None,
+            certificate: None,
         }
     }
 
@@ -76,6 +80,7 @@ impl<'c> Context<'c> {
             bounds: self.bounds.clone(),
             reporter: Reporter::silent(),
             best_duals: None,
+            certificate: None,
             work: Counter::default(),
             ..*self
         }

@@ -4,6 +4,7 @@ use std::ops::ControlFlow::Continue;
 
 use super::{Context, Snapshot};
 use crate::problem::{Problem, Site};
+use crate::proof::Proof;
 use crate::runtime::StepResult;
 
 /// If the problem is trivial, solves it and ends the search. Its optimum opens the sites of least opening cost: as many
@@ -21,5 +22,6 @@ pub(crate) fn solve_trivial(cx: &mut Context, problem: &Problem) -> StepResult {
     );
     cx.bounds.add_incumbent(problem, &open, problem.evaluate(&open));
     cx.bounds.update_dual_bound(f64::INFINITY);
+    problem.proof.iter().for_each(Proof::conclude);
     cx.report(Snapshot::of(problem))
 }

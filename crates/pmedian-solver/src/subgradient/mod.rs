@@ -6,6 +6,7 @@
 //! Each [`worker`] takes the open node with the least bound and searches under it depth first, for a quota of nodes.
 //! What is left goes back to the queue, so the dual bound rises steadily, and the search can pause between periods.
 
+mod evidence;
 mod group;
 mod node;
 mod table;
@@ -15,8 +16,9 @@ mod worker;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow::Continue;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
+use evidence::Encoder;
 use node::Node;
 use pmedian_instance::SiteId;
 use rayon::prelude::*;
@@ -24,6 +26,7 @@ use table::Table;
 use worker::Worker;
 
 use crate::problem::{Client, Per, Problem};
+use crate::proof::Proof;
 use crate::runtime::parallel::{self, lock};
 use crate::runtime::{StepResult, Work};
 use crate::state::{Context, Snapshot};
@@ -84,8 +87,10 @@ impl<'p> Root<'p> {
             return None;
         }
         let free = (0..problem.sites.len() as u32).collect();
-        let node =
-            Node { open: Vec::new(), free, multipliers: table.multipliers(multipliers), bound: i64::MIN, depth: 0 };
+        let node = Node {
+            proof: problem.proof.as_ref().map(Proof::alternative),
+            ..Node::new(Vec::new(), free, table.multipliers(multipliers))
+        };
         Some(Self { problem, table, node })
     }
 }
@@ -102,7 +107,9 @@ impl<'p, 'c> SubgradientTree<'p, 'c> {
     pub fn new(cx: &mut Context<'c>, root: &'p Root<'p>, nodes_per_counted_node: u64) -> Self {
         let mut queue = Queue::default();
         queue.insert(root.node.clone());
-        let workers = (0..parallel::size()).map(|_| Worker::new(cx.fork(), root.problem, &root.table)).collect();
+        let encoder = root.node.proof.is_some().then(|| Arc::new(Encoder::new(root.problem, &root.table)));
+        let workers =
+            (0..parallel::size()).map(|_| Worker::new(cx.fork(), root.problem, &root.table, encoder.clone())).collect();
         Self { root, queue: Mutex::new(queue), workers, nodes_per_counted_node }
     }
 

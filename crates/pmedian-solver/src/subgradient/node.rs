@@ -1,11 +1,14 @@
 //! One node of the subgradient tree: a few steps from its parent's multipliers, with fixing after every step.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use pulp::{Arch, Scalar, Simd, WithSimd};
 
+use super::evidence::Log;
 use super::group::{GROUP, Group, count_under, lower_to, sum, sum_of_minima};
 use super::table::{MOST_UNITS, Table};
+use crate::proof::Proof;
 
 /// The direction of a step is the subgradient plus this share of the last direction.
 const DEFLECTION: f32 = 0.55;
@@ -33,6 +36,16 @@ pub(super) struct Node {
     pub bound: i64,
     /// The number of branches between the root and it.
     pub depth: u32,
+    /// For a certificate: the multipliers that gave `bound`, and its node there while it waits in the queue.
+    pub best_multipliers: Option<Arc<[Group]>>,
+    pub proof: Option<Proof>,
+}
+
+impl Node {
+    /// A node that has no bound yet.
+    pub fn new(open: Vec<u32>, free: Vec<u32>, multipliers: Vec<Group>) -> Self {
+        Self { open, free, multipliers, bound: i64::MIN, depth: 0, best_multipliers: None, proof: None }
+    }
 }
 
 /// What the steps at a node have shown.
@@ -70,6 +83,8 @@ pub(super) struct Stepper<'t> {
     candidate_cost: i64,
     /// The work of all steps so far. See [`Context::work`](crate::state::Context::work).
     pub work: u64,
+    /// Where the steps are recorded, if a certificate is asked for.
+    pub log: Option<Log>,
 }
 
 impl<'t> Stepper<'t> {
@@ -91,6 +106,7 @@ impl<'t> Stepper<'t> {
             candidate: None,
             candidate_cost: i64::MAX,
             work: 0,
+            log: None,
         }
     }
 
@@ -125,6 +141,7 @@ impl<'t> Stepper<'t> {
         let (mut steps, mut before_batch) = (0, i64::MIN);
         loop {
             if let Some(verdict) = self.trivial_verdict(node) {
+                self.log.iter_mut().for_each(Log::conclude);
                 return verdict;
             }
             if steps % STEPS_PER_BATCH == 0 {
@@ -139,6 +156,7 @@ impl<'t> Stepper<'t> {
             self.work += 150 + ((node.free.len() + 2 * self.chosen.len() + 30) * (2 * table.groups() + 3)) as u64;
             let (bound, thresholds) = self.evaluate(simd, node);
             if bound >= cutoff {
+                self.log.iter_mut().for_each(|log| log.prune(&self.rounded));
                 return Verdict::Pruned;
             }
             if bound > best {
@@ -151,7 +169,10 @@ impl<'t> Stepper<'t> {
             self.serve_by_chosen(simd, node, cutoff);
             self.chosen.iter().for_each(|&site| self.times_chosen[site as usize] += 1);
             self.move_multipliers(factor * (cutoff - bound) as f32);
-            self.fix(simd, node, cutoff - bound, thresholds);
+            // A certificate needs the multipliers of each step that fixes a site, so only the last of each batch does.
+            if self.log.is_none() || steps % STEPS_PER_BATCH == 0 {
+                self.fix(simd, node, cutoff - bound, thresholds);
+            }
         }
         let wanted = (BRANCHING_Y * steps as f32).round() as u32;
         let distance = |at: usize| self.times_chosen[node.free[at] as usize].abs_diff(wanted);
@@ -269,6 +290,22 @@ impl<'t> Stepper<'t> {
     #[inline(always)]
     fn fix<S: Simd>(&mut self, simd: S, node: &mut Node, gap: i64, [last_in, first_out]: [i32; 2]) {
         let (closed_from, open_up_to) = (i64::from(last_in) + gap, i64::from(first_out) - gap);
+        if let Some(log) = &mut self.log {
+            let sites_where = |test: &dyn Fn(i64) -> bool| -> Vec<u32> {
+                node.free
+                    .iter()
+                    .zip(&self.values)
+                    .filter(|(_, value)| test(i64::from(**value)))
+                    .map(|it| *it.0)
+                    .collect()
+            };
+            let (closed, open) =
+                (sites_where(&|value| value >= closed_from), sites_where(&|value| value <= open_up_to));
+            if closed.is_empty() && open.is_empty() {
+                return;
+            }
+            log.fix(&self.rounded, &closed, &open);
+        }
         let mut kept = 0;
         for (at, &value) in self.values.iter().enumerate() {
             let site = node.free[at];

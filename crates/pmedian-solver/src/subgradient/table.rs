@@ -23,7 +23,7 @@ pub(super) struct Table {
     pub fallback_costs: Vec<Group>,
     pub opening_costs: Vec<i32>,
     /// What has been subtracted from each client's costs, in units.
-    bases: Per<Client, f64>,
+    pub bases: Per<Client, f64>,
     /// A safe bound on the offset plus all that has been subtracted, in the problem's own costs.
     constant: f64,
 }

@@ -41,7 +41,7 @@ fn a_node_keeps_every_solution_under_the_cutoff_and_its_bound_holds() {
 
         let [open, free] = [Fixing::Open, Fixing::Free].map(|wanted| positions(fixings.keys_where(|&it| it == wanted)));
         let (free_before, multipliers) = (free.len(), table.multipliers(&any_multipliers(&problem, rng)));
-        let mut node = Node { open, free, multipliers, bound: i64::MIN, depth: 0 };
+        let mut node = Node::new(open, free, multipliers);
         let verdict = stepper.bound(&mut node, cutoff);
         for (cost, open) in costs.iter().filter(|solution| solution.0 < cutoff) {
             let may_open =

@@ -1,9 +1,13 @@
 //! One thread of the subgradient tree. It searches depth first from a node, for a limited number of nodes.
 
+use std::sync::Arc;
+
+use super::evidence::{Encoder, Log};
 use super::node::{Node, Stepper, Verdict};
 use super::table::Table;
 use crate::heuristics::LocalSearch;
 use crate::problem::{Key, Problem, Site};
+use crate::proof::{Bytes, Proof, Step};
 use crate::state::Context;
 
 /// The branching nodes before the first swap search.
@@ -31,19 +35,21 @@ pub(super) struct Worker<'p, 'c> {
 }
 
 impl<'p, 'c> Worker<'p, 'c> {
-    pub fn new(cx: Context<'c>, problem: &'p Problem<'p>, table: &'p Table) -> Self {
-        let stepper = Stepper::new(table, problem.cardinality);
+    pub fn new(cx: Context<'c>, problem: &'p Problem<'p>, table: &'p Table, encoder: Option<Arc<Encoder>>) -> Self {
+        let mut stepper = Stepper::new(table, problem.cardinality);
+        stepper.log = encoder.map(|encoder| Log { encoder, bytes: Bytes::default() });
 
         Self { cx, problem, table, stepper, local_search: None, nodes: 0, nodes_to_wait: FIRST_WAIT, failures: 0 }
     }
 
     /// Solves up to `quota` nodes of the subtree of `first`, and returns the nodes that are not yet solved.
-    pub fn search(&mut self, first: Node, quota: usize) -> Vec<Node> {
+    pub fn search(&mut self, mut first: Node, quota: usize) -> Vec<Node> {
+        let proof = first.proof.take();
         let (mut stack, mut cutoff) = (vec![first], self.cutoff());
         for _ in 0..quota {
             let Some(mut node) = stack.pop() else { break };
             self.nodes += 1;
-            let verdict = if node.bound < cutoff { self.stepper.bound(&mut node, cutoff) } else { Verdict::Pruned };
+            let verdict = self.bound(&mut node, cutoff);
             match verdict {
                 Verdict::Pruned => {}
                 Verdict::Leaf if self.stepper.cost_of(&node.open) >= cutoff => {}
@@ -51,6 +57,7 @@ impl<'p, 'c> Worker<'p, 'c> {
                 Verdict::Branch(at) => {
                     self.run_swap_search_if_due(&node);
                     let site = node.free.swap_remove(at);
+                    self.stepper.log.iter_mut().for_each(|log| log.branch(site));
                     node.depth += 1;
                     let mut opened = node.clone();
                     opened.open.push(site);
@@ -62,7 +69,38 @@ impl<'p, 'c> Worker<'p, 'c> {
             }
             cutoff = self.cutoff();
         }
+        proof.inspect(|proof| self.record(proof, &mut stack));
         stack
+    }
+
+    /// Takes steps at `node`, unless the bound that it has inherited prunes it.
+    fn bound(&mut self, node: &mut Node, cutoff: i64) -> Verdict {
+        let inherited = node.bound;
+        if inherited >= cutoff {
+            self.stepper.log.iter_mut().zip(&node.best_multipliers).for_each(|(log, best)| log.prune(best));
+            return Verdict::Pruned;
+        }
+        let verdict = self.stepper.bound(node, cutoff);
+        if self.stepper.log.is_some() && node.bound > inherited {
+            node.best_multipliers = Some(node.multipliers[..].into());
+        }
+        verdict
+    }
+
+    /// Records the steps of one search at its first node's `proof`, and gives each node on the `stack` a node there.
+    fn record(&mut self, proof: &Proof, stack: &mut [Node]) {
+        let Some(log) = &mut self.stepper.log else { return };
+        let mut pieces = vec![proof.spooled(&log.bytes)];
+        log.bytes.0.clear();
+        for node in stack.iter_mut().rev() {
+            let (child, encoder) = (node.proof.insert(proof.child()), log.encoder.clone());
+            if let Some(best) = node.best_multipliers.clone() {
+                let encode = move || Bytes::of(|bytes| encoder.relax(bytes, Step::Relax, &best));
+                child.relax_with(self.table.to_cost(node.bound), encode);
+            }
+            pieces.push(child.as_child());
+        }
+        proof.replace(self.cx.bounds.cutoff(), pieces);
     }
 
     fn cutoff(&self) -> i64 {

@@ -12,6 +12,7 @@ use super::node::Origin;
 use super::{Relaxation, Relaxed};
 use crate::api::options::Branching;
 use crate::problem::Fixing;
+use crate::proof::Proof;
 use crate::runtime::StepResult;
 use crate::runtime::parallel::lock;
 use crate::state::Context;
@@ -47,6 +48,8 @@ pub(super) struct Choice {
     pub bounds: [f64; 2],
     /// Whether strong branching ran, so that the relaxation is no longer in the state in which the node left it.
     pub strong_branched: bool,
+    /// The children's nodes in the certificate, indexed by [`Direction`], with what strong branching has shown of them.
+    pub proofs: Option<[Proof; 2]>,
 }
 
 #[derive(Default)]
@@ -118,15 +121,17 @@ impl PseudoCosts {
         let mut free = domain.fixings.keys_where(|&fixing| fixing == Fixing::Free).collect::<Vec<_>>();
         free.sort_by(|&a, &b| relaxed.y[b].total_cmp(&relaxed.y[a]));
         let fallback = ranked.first().map(|first| first.1).or(free.first().map(|&site| Candidate::site(site, 0.5)));
-        let mut best = (0.0, fallback.map(|candidate| (candidate, [bound; 2])));
+        let new_proofs = || domain.proof.as_ref().map(|node| [node.child(), node.child()]);
+        let mut best = (0.0, fallback.map(|candidate| (candidate, [bound; 2], new_proofs())));
 
         for (mut merit, candidate) in
             ranked.into_iter().take(if R::STRONG_BRANCHING { cx.options.strong_branching } else { 0 })
         {
-            let mut bounds = [bound; 2];
+            let (mut bounds, proofs) = ([bound; 2], new_proofs());
             if !self.is_known(&candidate) {
                 for direction in DIRECTIONS {
                     let mut branch = domain.clone();
+                    branch.proof = proofs.as_ref().map(|proofs| proofs[direction as usize].clone());
                     branch.decide(&candidate.decisions(relaxation.near(), direction));
                     bounds[direction as usize] = relaxation.strong_branch(cx, &branch, &relaxed.warm).max(bound);
                     strong_branched = true;
@@ -138,14 +143,14 @@ impl PseudoCosts {
                     );
                 }
                 if bounds.iter().any(|&bound| bound >= cx.bounds.cutoff()) {
-                    return Continue(Some(Choice { candidate, bounds, strong_branched }));
+                    return Continue(Some(Choice { candidate, bounds, strong_branched, proofs }));
                 }
                 merit = score(bounds.map(|child| child - bound));
             }
             if merit > best.0 {
-                best = (merit, Some((candidate, bounds)));
+                best = (merit, Some((candidate, bounds, proofs)));
             }
         }
-        Continue(best.1.map(|(candidate, bounds)| Choice { candidate, bounds, strong_branched }))
+        Continue(best.1.map(|(candidate, bounds, proofs)| Choice { candidate, bounds, strong_branched, proofs }))
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::problem::{Client, Fixing, NearLists, Per, Site};
+use crate::proof::Proof;
 
 /// A client's `size` cheapest sites. The next one costs more than all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +42,8 @@ pub(crate) struct NodeDomain {
     pub fixings: Per<Site, Fixing>,
     /// The balls that must each contain an open site.
     pub served: Vec<Ball>,
+    /// The node in the certificate that has these constraints, if one is being recorded.
+    pub proof: Option<Proof>,
 }
 
 /// The solutions that a domain leaves. Balls are checked only for having all their sites closed, so `One` and `Many`
@@ -54,7 +57,7 @@ pub(super) enum Remainder {
 impl NodeDomain {
     /// The global `fixings` with all the decisions of `path`, or `None` if those contradict each other.
     pub(super) fn along(fixings: &Per<Site, Fixing>, path: &Path) -> Option<Self> {
-        let mut domain = Self { fixings: fixings.clone(), served: Vec::new() };
+        let mut domain = Self { fixings: fixings.clone(), served: Vec::new(), proof: None };
         let paths = std::iter::successors(Some(path), |path| path.parent.as_deref());
         paths.into_iter().all(|path| domain.decide(&path.decisions)).then_some(domain)
     }

@@ -9,6 +9,7 @@
 mod branching;
 mod candidates;
 mod domain;
+mod evidence;
 mod node;
 mod queue;
 mod relaxation;
@@ -21,12 +22,14 @@ use std::sync::Arc;
 
 use branching::PseudoCosts;
 pub(super) use domain::{Ball, NodeDomain};
+use evidence::RootFixings;
 use node::Node;
 use queue::NodeQueue;
 pub(super) use relaxation::{Divisible, Relaxation, Relaxed};
 use worker::Worker;
 
-use crate::problem::{Fixing, Per, ReducedCosts, Site, count_free};
+use crate::problem::{Fixing, Per, Problem, ReducedCosts, Site, count_free};
+use crate::proof::Proof;
 use crate::runtime::{StepResult, parallel};
 use crate::state::{Context, Snapshot};
 
@@ -43,6 +46,7 @@ pub(super) struct Tree<W> {
     root: ReducedCosts,
     queue: NodeQueue<W>,
     pseudo_costs: PseudoCosts,
+    root_fixings: Option<RootFixings>,
 }
 
 /// The conditions on which the leader returns although the search has not ended.
@@ -57,10 +61,30 @@ struct ReturnLimits {
 impl<W> Tree<W> {
     /// A tree whose only node is the root, with these fixings and reduced costs.
     pub fn new(fixings: Per<Site, Fixing>, root: ReducedCosts) -> Self {
+        Self {
+            fixings,
+            queue: Self::first_queue(&root, None),
+            root,
+            pseudo_costs: PseudoCosts::default(),
+            root_fixings: None,
+        }
+    }
+
+    fn first_queue(root: &ReducedCosts, proof: Option<Proof>) -> NodeQueue<W> {
         // This turns a NaN into −∞. A NaN is never under the cutoff, so the root would be discarded.
         let bound = root.bound.max(f64::NEG_INFINITY);
-        let node = Node { bound, depth: 0, path: Arc::default(), warm: None, origin: None };
-        Self { fixings, root, queue: NodeQueue::new(node, parallel::size()), pseudo_costs: PseudoCosts::default() }
+        NodeQueue::new(
+            Node { bound, depth: 0, path: Arc::default(), warm: None, origin: None, proof },
+            parallel::size(),
+        )
+    }
+
+    /// Makes a new tree record its search at `node`, which is that of `problem` with the tree's fixings.
+    pub fn record_to(&mut self, problem: &Problem, node: Option<&Proof>) {
+        if let Some(root_fixings) = node.map(|node| RootFixings::new(node, problem.sites.clone())) {
+            self.queue = Self::first_queue(&self.root, Some(root_fixings.after.clone()));
+            self.root_fixings = Some(root_fixings);
+        }
     }
 
     /// Searches on one thread. Returns `Break` if the search is proved or reaches a limit. Returns `Continue`, so that
@@ -159,6 +183,7 @@ impl<W> Tree<W> {
     /// cutoff.
     fn fix(&self, worker: &mut Worker<W>, cx: &Context) {
         if cx.options.reduced_cost_fixing {
+            self.root_fixings.iter().for_each(|it| it.update(&self.root, &self.fixings, cx.bounds.cutoff()));
             self.root.fix(&mut worker.fixings, cx.bounds.cutoff());
         }
     }

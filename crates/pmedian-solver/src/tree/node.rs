@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::candidates::{Candidate, Direction};
 use super::domain::Path;
+use crate::proof::Proof;
 
 /// The branch that made a node. It is kept to update the pseudo-costs once the node is solved.
 #[derive(Clone, Copy, Debug)]
@@ -22,12 +23,13 @@ pub(super) struct Node<W> {
     /// The state in which its parent's relaxation ended. The root has none.
     pub warm: Option<Arc<W>>,
     pub origin: Option<Origin>,
+    pub proof: Option<Proof>,
 }
 
 impl<W> Node<W> {
     /// A copy with only the bound and the place in the tree.
     pub fn outline(&self) -> Self {
-        Self { path: self.path.clone(), warm: None, origin: None, ..*self }
+        Self { path: self.path.clone(), warm: None, origin: None, proof: None, ..*self }
     }
 }
 

@@ -43,7 +43,7 @@ impl Oracle<'_> {
     fn reduced_costs(&mut self, domain: &NodeDomain) -> ReducedCosts {
         let allowed = allowed(&mut self.near, domain, self.solutions);
         let Some((best, least)) = allowed.first() else {
-            return ReducedCosts { bound: f64::INFINITY, sites: domain.fixings.filled(0.0) };
+            return ReducedCosts::new(f64::INFINITY, domain.fixings.filled(0.0));
         };
         let bound = least - [0.0, 0.0, 0.0, 0.5, 30.0, f64::NAN].choose(&mut self.rng).unwrap();
         let reduced_cost = |site: Site| {
@@ -51,7 +51,7 @@ impl Oracle<'_> {
             let rise = moved.map_or(0.0, |moved| (moved.1 - least).next_down().max(0.0));
             if best.contains(&site) { -rise } else { rise }
         };
-        ReducedCosts { bound, sites: domain.fixings.keys().map(reduced_cost).collect() }
+        ReducedCosts::new(bound, domain.fixings.keys().map(reduced_cost).collect())
     }
 }
 
@@ -99,7 +99,7 @@ fn the_tree_finds_and_proves_the_optimum_on_any_number_of_threads() {
         }
 
         let mut oracle = Oracle { near: NearLists::empty(&problem), solutions: &solutions, rng: rng.clone() };
-        let root = NodeDomain { fixings: problem.sites.filled(Fixing::Free), served: Vec::new() };
+        let root = NodeDomain { fixings: problem.sites.filled(Fixing::Free), served: Vec::new(), proof: None };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1 + seed as usize % 2).build().unwrap();
         let run = || Tree::new(root.fixings.clone(), oracle.reduced_costs(&root)).run_shared(&mut cx, &mut oracle, 0);
         assert!(pool.install(run).is_break() && cx.bounds.is_proved(), "seed {seed}");
@@ -119,7 +119,7 @@ fn a_node_is_a_leaf_just_when_its_fixings_leave_at_most_one_solution() {
         let (all, mut near) = (solutions(&problem), NearLists::new(&problem, 4));
         for code in 0..81 {
             let fixing = |at: u32| [Fixing::Free, Fixing::Closed, Fixing::Open][code / 3usize.pow(at) % 3];
-            let mut domain = NodeDomain { fixings: (0..4).map(fixing).collect(), served: Vec::new() };
+            let mut domain = NodeDomain { fixings: (0..4).map(fixing).collect(), served: Vec::new(), proof: None };
             match (domain.remainder(&near), &allowed(&mut near, &domain, &all)[..]) {
                 (Remainder::Nothing, []) | (Remainder::Many, [_, _, ..]) => {}
                 (Remainder::One(open), [only]) => assert_eq!(open, only.0),
@@ -148,7 +148,7 @@ fn a_path_holds_its_ancestors_decisions_unless_they_contradict_the_fixings() {
 fn the_queues_bound_is_the_least_of_the_nodes_that_are_open_or_held() {
     let instance = any_instance(&mut ChaCha8Rng::seed_from_u64(0));
     let (problem, control) = (Problem::new(&instance, 2), Control::new(&Options::default(), SolveHooks::default()));
-    let node = |bound| Node::<()> { bound, depth: 0, path: Arc::default(), warm: None, origin: None };
+    let node = |bound| Node::<()> { bound, depth: 0, path: Arc::default(), warm: None, origin: None, proof: None };
     let (queue, mut cx) = (NodeQueue::new(node(1e6), 2), Context::new(&control, &problem));
     let mut step = |worker: usize, taken: Option<f64>, plunge: Option<f64>, others: &[f64]| {
         assert!(taken.is_none() || queue.take(worker).map(|node| node.bound) == taken);

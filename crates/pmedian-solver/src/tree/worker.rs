@@ -6,10 +6,12 @@ use std::sync::Arc;
 use super::branching::Choice;
 use super::candidates::Direction;
 use super::domain::{Decision, NodeDomain, Path, Remainder};
+use super::evidence::record_branch;
 use super::node::{Node, Origin};
 use super::queue::Branches;
 use super::{Relaxation, Tree};
 use crate::problem::{Fixing, NearLists, Per, Site};
+use crate::proof::Proof;
 use crate::runtime::StepResult;
 use crate::state::{Context, ObjectiveBounds};
 
@@ -55,8 +57,14 @@ impl<W> Worker<W> {
         relaxation: &mut R,
         node: Node<W>,
     ) -> StepResult<Branches<W>> {
-        let domain = NodeDomain::along(&self.fixings, &node.path).filter(|_| node.bound < cx.bounds.cutoff());
-        let Some(mut domain) = domain else { return Continue(Branches::none(false)) };
+        let Some(mut domain) = NodeDomain::along(&self.fixings, &node.path) else {
+            node.proof.iter().for_each(Proof::conclude);
+            return Continue(Branches::none(false));
+        };
+        if node.bound >= cx.bounds.cutoff() {
+            return Continue(Branches::none(false));
+        }
+        domain.proof = node.proof;
         // Another worker may have made these balls, so extend this worker's near lists to cover them.
         domain.served.iter().for_each(|ball| _ = relaxation.near().get(ball.client, ball.size));
         if solve_leaf(&mut cx.bounds, relaxation.near(), &domain) {
@@ -66,6 +74,7 @@ impl<W> Worker<W> {
         let is_current = |warm: &&Arc<W>| self.current.as_ref().is_some_and(|current| Arc::ptr_eq(current, warm));
         let warm = node.warm.as_ref().filter(|warm| !is_current(warm));
         let mut relaxed = relaxation.solve(cx, &domain, warm.map(Arc::as_ref))?;
+        domain.proof.iter().for_each(Proof::spool_relaxation);
         self.current = None;
         cx.reporter.depth = node.depth;
         if let Some(origin) = &node.origin {
@@ -77,20 +86,27 @@ impl<W> Worker<W> {
 
         let mut decisions = Vec::new();
         if cx.options.reduced_cost_fixing {
-            let implied = relaxed.reduced_costs.implied(&domain.fixings, cx.bounds.cutoff());
-            decisions.extend(implied.map(|(site, fixing)| Decision::Fix(site, fixing)));
+            let (reduced_costs, cutoff) = (&relaxed.reduced_costs, cx.bounds.cutoff());
+            let implied = || reduced_costs.implied(&domain.fixings, cutoff);
+            decisions.extend(implied().map(|(site, fixing)| Decision::Fix(site, fixing)));
+            domain.proof =
+                reduced_costs.record_fixings(domain.proof.as_ref(), relaxation.near().problem, implied(), cutoff);
             domain.decide(&decisions);
             if solve_leaf(&mut cx.bounds, relaxation.near(), &domain) {
                 return Continue(Branches::none(true));
             }
         }
         relaxed.reduced_costs.bound = relaxed.reduced_costs.bound.max(node.bound);
-        let Some(Choice { candidate, bounds, strong_branched }) =
+        let Some(Choice { candidate, bounds, strong_branched, proofs }) =
             tree.pseudo_costs.choose(cx, relaxation, &domain, &relaxed)?
         else {
             return Continue(Branches::none(true));
         };
 
+        if let Some((node, children)) = domain.proof.as_ref().zip(proofs.as_ref()) {
+            record_branch(node, relaxation.near(), &candidate, children);
+            children.iter().for_each(Proof::spool_relaxation);
+        }
         let path = Arc::new(Path { parent: Some(node.path), decisions });
         let (warm, parent_bound) = (Arc::new(relaxed.warm), relaxed.reduced_costs.bound);
         self.current = (!strong_branched).then(|| warm.clone());
@@ -106,6 +122,7 @@ impl<W> Worker<W> {
                 path: Arc::new(Path { parent: Some(path.clone()), decisions }),
                 warm: Some(warm.clone()),
                 origin: Some(Origin { candidate, direction, parent_bound }),
+                proof: proofs.as_ref().map(|proofs| proofs[direction as usize].clone()),
             };
             if branches.plunge.is_none() && child.bound <= plunge_limit {
                 branches.plunge = Some(child);
@@ -125,5 +142,6 @@ fn solve_leaf(bounds: &mut ObjectiveBounds, near: &mut NearLists, domain: &NodeD
         Remainder::One(open) => _ = bounds.add_incumbent(near.problem, &open, near.problem.evaluate(&open)),
         Remainder::Nothing => {}
     }
+    domain.proof.iter().for_each(Proof::conclude);
     true
 }

@@ -58,6 +58,8 @@ options! {
     "seed" => seed: usize, integer(0, i64::MAX), fast 0, paper 0, live false;
     /// Recompute every LP bound from its duals, less an allowance for rounding. Off trusts the LP solver's bound.
     "safe_bounds" => safe_bounds: bool, SWITCH, fast true, paper true, live true;
+    /// Write a complete proof into the run's folder, for `pmedian verify`. It implies `safe_bounds`.
+    "certificate" => certificate: bool, SWITCH, fast false, paper false, live false;
     /// Improve each rounded solution by swaps, and merge it with the incumbent region by region.
     "swap_search" => swap_search: bool, SWITCH, fast true, paper false, live true;
 

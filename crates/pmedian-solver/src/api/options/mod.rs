@@ -105,6 +105,12 @@ impl Options {
         self.method
     }
 
+    /// The value of `certificate`. The command acts on it by setting
+    /// [`SolveHooks::certificate`](crate::SolveHooks::certificate), which is all that a solve looks at.
+    pub fn certificate(&self) -> bool {
+        self.certificate
+    }
+
     /// The value of `seed`.
     pub fn seed(&self) -> usize {
         self.seed

@@ -16,13 +16,14 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(super) use steps::CutSteps;
 
 use pmedian_instance::{ClientId, SiteId};
 
 use crate::problem::{Client, Per, Problem, Site};
+use crate::proof::{CutDual, CutSets};
 
 /// One client of a cut.
 #[derive(Debug)]
@@ -38,6 +39,8 @@ pub(super) struct Inequality {
     pub members: Vec<Member>,
     pub coefficients: Vec<(SiteId, f64)>,
     pub right_side: f64,
+    /// The members as a certificate holds them, once one has needed them.
+    pub encoded: OnceLock<CutSets>,
 }
 
 /// A dualised cut. Its copies share the inequality, and each has its own multiplier.
@@ -53,10 +56,18 @@ impl Cut {
         self.inequality.members.iter().map(|member| member.client)
     }
 
+    /// The cut for a certificate, in which each member's share is all of π.
+    pub fn as_dual(&self) -> CutDual {
+        let Inequality { members, encoded, .. } = &*self.inequality;
+        let sets = members.iter().map(|member| (member.client, member.sites.iter().map(|pair| pair.0)));
+        let sets = encoded.get_or_init(|| CutSets::new(sets, [])).clone();
+        CutDual { sets, multiplier: self.multiplier, shares: Vec::new() }
+    }
+
     /// Whether the cut holds for every assignment of the clients to the `open` sites.
     #[cfg(test)]
     pub fn holds_at(&self, open: &[SiteId]) -> bool {
-        let Inequality { members, coefficients, right_side } = &*self.inequality;
+        let Inequality { members, coefficients, right_side, .. } = &*self.inequality;
         let served = members.iter().filter(|member| member.sites.iter().any(|pair| open.contains(&pair.0))).count();
         served as f64 <= right_side + coefficients.iter().filter(|it| open.contains(&it.0)).map(|it| it.1).sum::<f64>()
     }

@@ -23,7 +23,8 @@ fn any_cut(instance: &Instance, rng: &mut ChaCha8Rng, size: i64) -> Cut {
     };
     let members = ClientId::all(3).map(member).collect();
     let coefficients = SiteId::all(SITES).sample(rng, 3).into_iter().zip([1.0, 2.0, 3.0]).collect();
-    let inequality = Inequality { members, coefficients, right_side: rng.random_range(1..4).into() };
+    let inequality =
+        Inequality { encoded: Default::default(), members, coefficients, right_side: rng.random_range(1..4).into() };
     Cut { inequality: Arc::new(inequality), multiplier: rng.random_range(-size / 4..size).max(0) as f64 }
 }
 
@@ -94,7 +95,7 @@ fn the_allowance_covers_rounding_that_goes_the_same_way_in_every_cut() {
         (vec![], vec![(site, 1.0)], 0.0, 127.0, 0.0),
         (vec![member], vec![], 0.0, 129.0, huge + 1e6),
     ] {
-        let inequality = Arc::new(Inequality { members, coefficients, right_side });
+        let inequality = Arc::new(Inequality { encoded: Default::default(), members, coefficients, right_side });
         let cut = |at| Cut { inequality: inequality.clone(), multiplier: if at == 0 { huge } else { small } };
         let (cuts, multipliers): (Vec<Cut>, _) = ((0..1000).map(cut).collect(), vec![lambda].into());
         let (constant, values) = exactly(&problem, &multipliers, &cuts);
@@ -115,7 +116,7 @@ fn each_cut_is_half_the_sum_of_its_rows_rounded_down() {
         let mut dual = Lagrangian::new(problem.clone(), &problem.sites.keys().take(3).collect::<Vec<_>>());
         dual.y = problem.sites.map(|_| *[0.0, 0.0, 0.2, 0.35, 0.5, 0.5, 0.7, 0.9].choose(rng).unwrap());
         for cut in crate::lagrangian::separation::separate(&dual, rng) {
-            let Inequality { members, coefficients, right_side } = &*cut.inequality;
+            let Inequality { members, coefficients, right_side, .. } = &*cut.inequality;
             let mut sum = members.len();
             for site in SiteId::all(instance.site_count()) {
                 let degree = members.iter().flat_map(|member| &member.sites).filter(|pair| pair.0 == site).count();

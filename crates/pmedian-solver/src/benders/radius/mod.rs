@@ -9,8 +9,11 @@
 //! relaxation. Separation widens a range wherever a replacement is under the true value, and the LP is exact once there
 //! is no such place. Clients with the same ball share one z.
 
+mod flows;
+
 use std::collections::{HashMap, VecDeque};
 
+pub(super) use flows::RecordedCut;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -19,6 +22,7 @@ use super::separation::{CriticalLevel, algorithm_2};
 use crate::lagrangian::Multipliers;
 use crate::lp::{Basis, Col, RowBound, RowId};
 use crate::problem::{Client, Per, Site};
+use crate::proof::Proof;
 
 /// A violation or slack under this value is taken for rounding error.
 const VIOLATED: f64 = 1e-6;
@@ -72,6 +76,8 @@ pub(super) struct RadiusModel {
     links: HashMap<(Option<Col>, Col), RowId>,
     /// The {0,½}-cuts in the LP.
     pub cuts: Vec<RowId>,
+    /// The same cuts, if a certificate is being recorded.
+    pub recorded_cuts: HashMap<RowId, RecordedCut>,
 }
 
 impl RadiusModel {
@@ -86,6 +92,7 @@ impl RadiusModel {
             balls: HashMap::new(),
             links: HashMap::new(),
             cuts: Vec::new(),
+            recorded_cuts: HashMap::new(),
         };
 
         for client in problem.clients.keys() {
@@ -105,6 +112,7 @@ impl RadiusModel {
                 master_lp.offset.add(fallback_cost);
             } else {
                 master_lp.lp.add_row(RowBound::AtLeast(1.0), Vec::new());
+                master_lp.near.problem.proof.iter().for_each(Proof::conclude);
             }
             return;
         }
@@ -282,6 +290,7 @@ impl RadiusModel {
     /// Deletes the {0,½}-cuts whose slack variables are basic, which leaves the LP's optimum unchanged.
     pub fn purge_cuts(&mut self, master_lp: &mut MasterLp, basis: &Basis) {
         master_lp.lp.delete_rows(self.cuts.extract_if(.., |row| !basis.holds(*row)).collect());
+        self.recorded_cuts.retain(|row, _| basis.holds(*row));
     }
 
     /// The value of every column at the solution that opens the sites `open`.
