@@ -4,7 +4,7 @@
 //! from its end. Real lengths are therefore rounded once, to a decimal unit.
 
 use std::cell::Cell;
-use std::cmp::Reverse;
+use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
 
@@ -104,9 +104,34 @@ struct Labels {
     distances: Vec<Units>,
     /// The nodes whose distance is not [`UNREACHED`].
     reached: Vec<Node>,
-    /// A key has a distance in its upper half, and a node in its lower half.
-    queue: BinaryHeap<Reverse<u128>>,
+    queue: BinaryHeap<Queued>,
 }
+
+/// A node in the queue. Entries are compared by distance alone, and the nearest is the greatest.
+struct Queued {
+    distance: Units,
+    node: Node,
+}
+
+impl Ord for Queued {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.distance.cmp(&self.distance)
+    }
+}
+
+impl PartialOrd for Queued {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Queued {
+    fn eq(&self, other: &Self) -> bool {
+        self.distance == other.distance
+    }
+}
+
+impl Eq for Queued {}
 
 impl Labels {
     fn take(nodes: usize) -> Self {
@@ -133,7 +158,7 @@ impl Labels {
         if std::mem::replace(known, distance) == UNREACHED {
             self.reached.push(node);
         }
-        self.queue.push(Reverse(u128::from(distance) << 64 | u128::from(node)));
+        self.queue.push(Queued { distance, node });
         true
     }
 
@@ -141,8 +166,7 @@ impl Labels {
     #[inline]
     fn next(&mut self) -> Option<(Node, Units)> {
         loop {
-            let Reverse(key) = self.queue.pop()?;
-            let (distance, node) = ((key >> 64) as Units, key as Node);
+            let Queued { distance, node } = self.queue.pop()?;
             if distance == self.distances[node as usize] {
                 return Some((node, distance));
             }

@@ -4,6 +4,7 @@
 //! function that never falls. The vector instructions add in that same order, so a pair always has the same cost.
 
 mod search;
+mod sums;
 
 use std::fmt;
 
@@ -40,10 +41,13 @@ impl VectorMetric {
         ["euclidean", "sqeuclidean", "manhattan", "cosine"][self as usize]
     }
 
-    /// What a feature that differs by `difference` adds to the sum.
+    /// The sum of the terms of features that differ by `differences`.
     #[inline(always)]
-    fn term(self, difference: f64) -> f64 {
-        if self == Self::Manhattan { difference.abs() } else { difference * difference }
+    fn sum(self, differences: impl Iterator<Item = f64>) -> f64 {
+        match self {
+            Self::Manhattan => differences.fold(0.0, sums::add_term::<true>),
+            _ => differences.fold(0.0, sums::add_term::<false>),
+        }
     }
 }
 
@@ -94,7 +98,7 @@ impl Vectors {
         for (&value, feature) in all().zip((0..self.width).cycle()) {
             sides[feature] = (sides[feature].0.min(value), sides[feature].1.max(value));
         }
-        let greatest = self.cost_of(sides.iter().fold(0.0, |sum, (low, high)| sum + self.metric.term(high - low)));
+        let greatest = self.cost_of(self.metric.sum(sides.iter().map(|(low, high)| high - low)));
         let keeps_integers = matches!(self.metric, VectorMetric::Sqeuclidean | VectorMetric::Manhattan);
         let are_integers = self.rounding != Rounding::Exact || keeps_integers && all().all(|it| it.fract() == 0.0);
         CostRange { greatest, are_integers, may_forbid: false }
@@ -111,27 +115,46 @@ impl Vectors {
     /// The cost of a pair whose terms have this sum.
     #[inline(always)]
     fn cost_of(&self, sum: f64) -> f64 {
-        self.rounded(match self.metric {
-            VectorMetric::Euclidean => sum.sqrt(),
-            // For vectors of length 1, the squared distance is twice 1 minus the cosine.
-            VectorMetric::Cosine => 0.5 * sum,
-            VectorMetric::Sqeuclidean | VectorMetric::Manhattan => sum,
-        })
+        let mut cost = [sum];
+        self.make_costs(&mut cost);
+        cost[0]
     }
 
+    /// Replaces each sum of terms by its cost.
     #[inline(always)]
-    fn rounded(&self, distance: f64) -> f64 {
-        // `Rounding::apply` rounds down by way of an integer type, which a squared distance may not fit.
-        if self.rounding == Rounding::Floor { distance.floor() } else { self.rounding.apply(distance) }
+    fn make_costs(&self, values: &mut [f64]) {
+        #[inline(always)]
+        fn change(values: &mut [f64], rule: impl Fn(f64) -> f64) {
+            for value in values {
+                *value = rule(*value);
+            }
+        }
+        match self.metric {
+            VectorMetric::Euclidean => change(values, f64::sqrt),
+            // For vectors of length 1, the squared distance is twice 1 minus the cosine.
+            VectorMetric::Cosine => change(values, |sum| 0.5 * sum),
+            VectorMetric::Sqeuclidean | VectorMetric::Manhattan => {}
+        }
+        match self.rounding {
+            Rounding::Exact => {}
+            // `Rounding::apply` rounds down by way of an integer type, which a squared distance may not fit.
+            Rounding::Floor => change(values, f64::floor),
+            rounding => change(values, |distance| rounding.apply(distance)),
+        }
     }
 
-    /// A sum that no pair of cost `cost` or less exceeds. It is negative if `cost` is.
+    /// A sum that no pair of cost `cost` or less exceeds, in whatever order its terms are added. It is negative if
+    /// `cost` is.
     #[inline(always)]
     fn sum_limit(&self, cost: f64) -> f64 {
         let distance = if self.rounding == Rounding::Exact { cost } else { cost + 1.0 };
         let sum = if self.metric == VectorMetric::Euclidean { distance * distance } else { distance };
         let factor = if self.metric == VectorMetric::Cosine { 2.0 } else { 1.0 };
-        if cost < 0.0 { -1.0 } else { factor * sum * (1.0 + 1e-12) + f64::MIN_POSITIVE }
+        if cost < 0.0 {
+            -1.0
+        } else {
+            factor * sum * (1.0 + (2 * self.width + 8) as f64 * f64::EPSILON) + f64::MIN_POSITIVE
+        }
     }
 }
 
@@ -145,8 +168,7 @@ fn normalise(vector: &mut [f64]) {
 
 impl Source for Vectors {
     fn cost(&self, client: ClientId, site: SiteId) -> f64 {
-        let features = self.client(client).iter().zip(self.site(site));
-        self.cost_of(features.fold(0.0, |sum, (a, b)| sum + self.metric.term(a - b)))
+        self.cost_of(self.metric.sum(self.client(client).iter().zip(self.site(site)).map(|(a, b)| a - b)))
     }
 
     fn search_among(&self, sites: &[SiteId]) -> Box<dyn Search + '_> {

@@ -1,21 +1,16 @@
-//! Finds near vectors with a tree of boxes over runs of consecutive sites, and computes sums on vector instructions.
+//! Finds near vectors with a tree of boxes over runs of consecutive sites.
 //!
-//! The sum from a client to a box is computed as that to the box's nearest point, by the same operations as a cost. No
-//! rounding can therefore make it exceed the sum of a site in the box. With many features few boxes are ruled out, and
-//! the search is then a scan that costs little more than the sums themselves.
+//! With many features few boxes are ruled out, and the search is then a scan that costs little more than its sums.
 
 use std::array::from_fn;
 use std::ops::Range;
 
+use pulp::{Arch, Simd, WithSimd};
+
+use super::sums::{Column, LEAF, Sums};
 use super::{VectorMetric, Vectors};
 use crate::costs::{LANES, Lanes, Search};
-use crate::simd::vectorised;
 use crate::{ClientId, SiteId};
-
-/// The number of sites in a leaf. Their sums for one client fill several registers, so no addition waits for another.
-const LEAF: usize = 32;
-/// The number of sites whose sums for a block of clients are computed together, for the same reason.
-const TOGETHER: usize = 4;
 
 /// A node of the tree: the box around the sites of some consecutive leaves. Its first child follows it.
 #[derive(Clone)]
@@ -39,9 +34,11 @@ pub(super) struct BoxTree<'v> {
     vectors: &'v Vectors,
     count: usize,
     /// For each leaf and then each feature, the values of the leaf's sites. The last leaf is padded with zeros.
-    values: Vec<[f64; LEAF]>,
-    /// For each node and then each feature, the least and the greatest value.
-    boxes: Vec<(f64, f64)>,
+    values: Vec<Column>,
+    /// For each node and then each feature, the least value.
+    lows: Vec<f64>,
+    /// The same for the greatest value.
+    highs: Vec<f64>,
 }
 
 impl<'v> BoxTree<'v> {
@@ -52,8 +49,8 @@ impl<'v> BoxTree<'v> {
             let columns = values[at / LEAF * width..].iter_mut().zip(vectors.site(site));
             columns.for_each(|(column, &value)| column[at % LEAF] = value);
         }
-        let boxes = vec![(f64::INFINITY, f64::NEG_INFINITY); 2 * leaves * width];
-        let mut tree = Self { vectors, count: sites.len(), values, boxes };
+        let [lows, highs] = [(); 2].map(|()| vec![0.0; 2 * leaves * width]);
+        let mut tree = Self { vectors, count: sites.len(), values, lows, highs };
         tree.root().into_iter().for_each(|root| tree.enclose(&root));
         tree
     }
@@ -66,43 +63,41 @@ impl<'v> BoxTree<'v> {
     fn enclose(&mut self, node: &Node) {
         let (width, children) = (self.vectors.width, node.children());
         children.iter().flatten().for_each(|child| self.enclose(child));
-        let join = |a: (f64, f64), b: (f64, f64)| (a.0.min(b.0), a.1.max(b.1));
+        let around =
+            |values: &[f64]| values.iter().fold((values[0], values[0]), |all, &it| (it.min(all.0), it.max(all.1)));
         for feature in 0..width {
-            self.boxes[node.index * width + feature] = match &children {
-                Some([first, second]) => join(self.sides(first)[feature], self.sides(second)[feature]),
-                None => {
-                    let (columns, size) = self.leaf(node);
-                    columns[feature][..size].iter().map(|&it| (it, it)).fold((f64::INFINITY, f64::NEG_INFINITY), join)
+            let (at, (columns, size)) = (node.index * width + feature, self.leaf(node));
+            (self.lows[at], self.highs[at]) = match &children {
+                Some(children) => {
+                    around(children.each_ref().map(|it| self.corners(it).map(|it| it[feature])).as_flattened())
                 }
+                None => around(&columns[feature][..size]),
             };
         }
     }
 
+    /// The least and the greatest values in a node.
     #[inline(always)]
-    fn sides(&self, node: &Node) -> &[(f64, f64)] {
-        &self.boxes[node.index * self.vectors.width..][..self.vectors.width]
+    fn corners(&self, node: &Node) -> [&[f64]; 2] {
+        let range = node.index * self.vectors.width..(node.index + 1) * self.vectors.width;
+        [&self.lows[range.clone()], &self.highs[range]]
     }
 
-    /// The values of a leaf, and its number of sites.
+    /// The values of a node's first leaf, and that leaf's number of sites.
     #[inline(always)]
-    fn leaf(&self, node: &Node) -> (&[[f64; LEAF]], usize) {
+    fn leaf(&self, node: &Node) -> (&[Column], usize) {
         let (leaf, width) = (node.leaves.start, self.vectors.width);
         (&self.values[leaf * width..][..width], LEAF.min(self.count - leaf * LEAF))
     }
 
-    /// [`Search::nearest`], where `term` gives what a feature's difference adds to a sum.
     #[inline(always)]
-    fn nearest_by(
+    fn find_nearest<S: Simd, const IS_ABSOLUTE: bool>(
         &self,
-        term: impl Fn(f64) -> f64,
+        sums: Sums<S, IS_ABSOLUTE>,
         client: &[f64],
         mut limit: f64,
         visit: &mut dyn FnMut(usize, f64) -> f64,
     ) {
-        let gap = |node: &Node| {
-            let sides = client.iter().zip(self.sides(node));
-            sides.fold(0.0, |sum, (&value, &side)| sum + term(value - clamped(value, side)))
-        };
         let mut sum_limit = self.vectors.sum_limit(limit);
         let mut stack = Vec::from_iter(self.root().map(|root| (0.0, root)));
         while let Some((least, node)) = stack.pop() {
@@ -110,17 +105,13 @@ impl<'v> BoxTree<'v> {
                 continue;
             }
             if let Some([first, second]) = node.children() {
-                let [first, second] = [(gap(&first), first), (gap(&second), second)];
+                let first = (sums.client_to_box(client, self.corners(&first)), first);
+                let second = (sums.client_to_box(client, self.corners(&second)), second);
                 stack.extend(if first.0 <= second.0 { [second, first] } else { [first, second] });
                 continue;
             }
-            let ((columns, size), mut sums) = (self.leaf(&node), [0.0; LEAF]);
-            for (column, &value) in columns.iter().zip(client) {
-                for at in 0..LEAF {
-                    sums[at] += term(value - column[at]);
-                }
-            }
-            for (at, &sum) in sums[..size].iter().enumerate() {
+            let (columns, size) = self.leaf(&node);
+            for (at, &sum) in sums.client_to_leaf(client, columns)[..size].iter().enumerate() {
                 if sum <= sum_limit && self.vectors.cost_of(sum) <= limit {
                     limit = visit(node.leaves.start * LEAF + at, self.vectors.cost_of(sum));
                     sum_limit = self.vectors.sum_limit(limit);
@@ -129,25 +120,18 @@ impl<'v> BoxTree<'v> {
         }
     }
 
-    /// [`Search::within`], for clients whose values are given feature by feature.
     #[inline(always)]
-    fn within_by(
+    fn find_within<S: Simd, const IS_ABSOLUTE: bool>(
         &self,
-        term: impl Fn(f64) -> f64,
-        clients: &[Lanes],
+        sums: Sums<S, IS_ABSOLUTE>,
+        block: &[Lanes],
         sum_limits: &Lanes,
         visit: &mut dyn FnMut(&[u32], &[Lanes]),
     ) {
-        let (mut positions, mut costs) = ([0; LEAF], [[0.0; LANES]; LEAF]);
+        let (mut positions, mut values) = ([0; LEAF], [[0.0; LANES]; LEAF]);
         let mut stack = Vec::from_iter(self.root());
         while let Some(node) = stack.pop() {
-            let mut gaps = [0.0; LANES];
-            for (values, &side) in clients.iter().zip(self.sides(&node)) {
-                for lane in 0..LANES {
-                    gaps[lane] += term(values[lane] - clamped(values[lane], side));
-                }
-            }
-            if !is_any_within(&gaps, sum_limits) {
+            if !is_any_within(&sums.block_to_box(block, self.corners(&node)), sum_limits) {
                 continue;
             }
             if let Some([first, second]) = node.children() {
@@ -155,36 +139,15 @@ impl<'v> BoxTree<'v> {
                 continue;
             }
             let ((columns, size), mut found) = (self.leaf(&node), 0);
-            for first in (0..size).step_by(TOGETHER) {
-                let sums = sums_of(&term, clients, columns, first);
-                for (at, sums) in (first..size).zip(&sums) {
-                    if is_any_within(sums, sum_limits) {
-                        positions[found] = (node.leaves.start * LEAF + at) as u32;
-                        for lane in 0..LANES {
-                            costs[found][lane] = self.vectors.cost_of(sums[lane]);
-                        }
-                        found += 1;
-                    }
-                }
+            sums.block_to_leaf(block, columns, size, &mut values);
+            for at in 0..size {
+                (positions[found], values[found]) = ((node.leaves.start * LEAF + at) as u32, values[at]);
+                found += usize::from(is_any_within(&values[at], sum_limits));
             }
-            visit(&positions[..found], &costs[..found]);
+            self.vectors.make_costs(values[..found].as_flattened_mut());
+            visit(&positions[..found], &values[..found]);
         }
     }
-}
-
-/// The sums from a block of clients to each of the [`TOGETHER`] sites of a leaf from `first` on.
-#[inline(always)]
-fn sums_of(term: impl Fn(f64) -> f64, clients: &[Lanes], columns: &[[f64; LEAF]], first: usize) -> [Lanes; TOGETHER] {
-    let [mut a, mut b, mut c, mut d] = [[0.0; LANES]; TOGETHER];
-    for (values, column) in clients.iter().zip(columns) {
-        let sites = &column[first..first + TOGETHER];
-        for (sums, site) in [(&mut a, sites[0]), (&mut b, sites[1]), (&mut c, sites[2]), (&mut d, sites[3])] {
-            for lane in 0..LANES {
-                sums[lane] += term(values[lane] - site);
-            }
-        }
-    }
-    [a, b, c, d]
 }
 
 #[inline(always)]
@@ -196,34 +159,44 @@ fn is_any_within(sums: &Lanes, limits: &Lanes) -> bool {
     any
 }
 
-/// The value in the range that is nearest to `value`, in a form that compiles to vector instructions.
-#[inline(always)]
-fn clamped(value: f64, (low, high): (f64, f64)) -> f64 {
-    let raised = if value < low { low } else { value };
-    if raised > high { high } else { raised }
+/// A call of [`Search`], to be run on the processor's widest vector instructions.
+enum Query<'q> {
+    Nearest(&'q [f64], f64, &'q mut dyn FnMut(usize, f64) -> f64),
+    Within(&'q [Lanes], &'q Lanes, &'q mut dyn FnMut(&[u32], &[Lanes])),
+}
+
+struct Run<'q>(&'q BoxTree<'q>, Query<'q>);
+
+impl Run<'_> {
+    #[inline(always)]
+    fn with<S: Simd, const IS_ABSOLUTE: bool>(self, sums: Sums<S, IS_ABSOLUTE>) {
+        match self.1 {
+            Query::Nearest(client, limit, visit) => self.0.find_nearest(sums, client, limit, visit),
+            Query::Within(block, sum_limits, visit) => self.0.find_within(sums, block, sum_limits, visit),
+        }
+    }
+}
+
+impl WithSimd for Run<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        match self.0.vectors.metric {
+            VectorMetric::Manhattan => self.with(Sums::<S, true>(simd)),
+            _ => self.with(Sums::<S, false>(simd)),
+        }
+    }
 }
 
 impl Search for BoxTree<'_> {
     fn nearest(&self, client: ClientId, limit: f64, visit: &mut dyn FnMut(usize, f64) -> f64) {
-        let client = self.vectors.client(client);
-        vectorised(
-            #[inline(always)]
-            || match self.vectors.metric {
-                VectorMetric::Manhattan => self.nearest_by(f64::abs, client, limit, visit),
-                _ => self.nearest_by(|difference| difference * difference, client, limit, visit),
-            },
-        );
+        Arch::new().dispatch(Run(self, Query::Nearest(self.vectors.client(client), limit, visit)));
     }
 
     fn within(&self, clients: &[ClientId; LANES], limits: &Lanes, visit: &mut dyn FnMut(&[u32], &[Lanes])) {
         let (rows, limits) = (clients.map(|it| self.vectors.client(it)), limits.map(|it| self.vectors.sum_limit(it)));
-        let clients: Vec<Lanes> = (0..self.vectors.width).map(|feature| from_fn(|lane| rows[lane][feature])).collect();
-        vectorised(
-            #[inline(always)]
-            || match self.vectors.metric {
-                VectorMetric::Manhattan => self.within_by(f64::abs, &clients, &limits, visit),
-                _ => self.within_by(|difference| difference * difference, &clients, &limits, visit),
-            },
-        );
+        let block: Vec<Lanes> = (0..self.vectors.width).map(|feature| from_fn(|lane| rows[lane][feature])).collect();
+        Arch::new().dispatch(Run(self, Query::Within(&block, &limits, visit)));
     }
 }
