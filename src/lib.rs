@@ -25,7 +25,7 @@ pub mod instance {
     pub mod formats {
         pub use pmedian_instance::formats::{
             ColumnKey, CutOff, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputError, InputSpec,
-            Loaded, Name, Note, Repeats, Role, Scale, fingerprint, read,
+            Loaded, Name, Note, Repeats, Role, Scale, Travel, fingerprint, read,
         };
     }
 

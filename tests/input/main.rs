@@ -18,6 +18,7 @@ mod json;
 mod limits;
 mod lost_clients;
 mod misreads;
+mod osm;
 mod outputs;
 mod public_data;
 mod questions;

@@ -51,7 +51,8 @@ fn arrays_and_parquet_hold_vectors() {
 #[test]
 fn each_doubt_about_vectors_is_settled_by_each_of_its_flags() {
     let classes: String = (0..10).map(|at| format!("{}.5,{}\n", at % 2 * 3, at % 2 * 4)).collect();
-    let cases: [(&str, i32, Readings); 5] = [
+    let cases: [(&str, i32, Readings); 6] = [
+        ("a,b\n0,5 kg\n3,7.5 kg\n", 0, &[("--ignore b", 3.0)]),
         ("a,b\n0,0\n3000,4\n", 0, &[("--scale standard", 4.0), ("--scale none", 3004.0)]),
         ("a,label\n0,0\n3,1\n", 0, &[("--ignore label", 3.0), ("--keep label", 4.0)]),
         (&classes, 0, &[("--ignore 2", 15.0), ("--keep 2", 35.0)]),

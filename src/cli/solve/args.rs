@@ -7,6 +7,7 @@ use clap::builder::PossibleValuesParser;
 use crate::experiment::Counts;
 use crate::instance::formats::{
     ColumnKey, CutOff, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputSpec, Name, Repeats, Scale,
+    Travel,
 };
 use crate::instance::{Objective, VectorMetric};
 use crate::solver::{Method, Options, Preset, Value};
@@ -139,12 +140,16 @@ pub(in crate::cli) struct InputArgs {
 
 #[derive(Debug, clap::Args)]
 struct SourceArgs {
-    /// The roads along which the points travel: lines in a GIS format, or a table of edges with --nodes
+    /// The roads along which the points travel: lines in a GIS format, an OpenStreetMap extract, or a table of edges
+    /// with --nodes
     #[arg(long, value_name = "FILE")]
     network: Option<PathBuf>,
     /// The ids and the coordinates of the nodes of a table of edges
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
+    /// How people travel in an OpenStreetMap extract; the costs are then minutes
+    #[arg(long, value_name = "MODE", ignore_case = true)]
+    travel: Option<Travel>,
     /// The sheet or the layer of the --network file
     #[arg(long, value_name = "NAME", requires = "network")]
     network_sheet: Option<String>,
@@ -231,6 +236,7 @@ impl InputArgs {
         spec.nodes = self.source.nodes;
         spec.network_sheet = self.source.network_sheet.map(Name);
         spec.nodes_sheet = self.source.nodes_sheet.map(Name);
+        spec.travel = self.source.travel;
         spec.cut_off = self.source.cut_off;
         spec.max_snap = self.source.max_snap;
         spec.metric = self.source.metric;

@@ -46,6 +46,11 @@ pub trait Source: Debug + Send + Sync {
         None
     }
 
+    /// The number of terms that are added each time that a cost is needed.
+    fn terms(&self) -> usize {
+        1
+    }
+
     /// All the clients and all the sites, each in an order that keeps near ones together. It is `None` if the source
     /// knows no better order than that of their numbers.
     fn orders(&self) -> Option<(Vec<ClientId>, Vec<SiteId>)> {

@@ -7,7 +7,7 @@ use super::message::{InputError, Notes, Result};
 use super::number::is_number;
 use super::spec::Part;
 use super::table::{Grid, Origin};
-use super::{Format, archive, json, npy, popstar, text, tntp, tsplib, ufllib, workbook};
+use super::{Format, archive, json, npy, osm, popstar, text, tntp, tsplib, ufllib, workbook};
 
 const SAMPLE_LINES: usize = 100;
 
@@ -34,7 +34,7 @@ macro_rules! with_feature {
     }};
 }
 
-const BINARY: [Binary; 5] = [
+const BINARY: [Binary; 6] = [
     Binary {
         format: Format::Xlsx,
         name: "workbook",
@@ -61,6 +61,13 @@ const BINARY: [Binary; 5] = [
         name: "Parquet file",
         signatures: &[b"PAR1\x15", b"PAR1\x19"],
         read: with_feature!("parquet", super::parquet::read),
+        has_sheets: false,
+    },
+    Binary {
+        format: Format::Osm,
+        name: "OpenStreetMap extract",
+        signatures: osm::SIGNATURES,
+        read: osm::read,
         has_sheets: false,
     },
     Binary { format: Format::Npy, name: "NumPy array", signatures: &[npy::MAGIC], read: npy::read, has_sheets: false },

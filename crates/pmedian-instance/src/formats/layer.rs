@@ -84,7 +84,10 @@ impl Layer {
             grid.push_row(std::iter::once("row").chain(names.iter().map(String::as_str)));
             self.write(&mut grid, names.len(), |text, record| *text += &format!("{},", record + 1));
             let has_lines = self.shapes.iter().any(|shape| matches!(shape, Shape::Lines(_)));
-            return Ok(Grid { lines: has_lines.then_some(Lines { shapes: self.shapes, stated }), ..grid });
+            return Ok(Grid {
+                lines: has_lines.then_some(Lines { shapes: self.shapes, stated, cost_column: None }),
+                ..grid
+            });
         }
         let has_places = self.shapes.iter().any(|shape| matches!(shape, Shape::Point(_) | Shape::Area(..)));
         let other = self.shapes.iter().position(|shape| matches!(shape, Shape::Lines(_) | Shape::Other));

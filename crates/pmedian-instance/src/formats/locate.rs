@@ -56,7 +56,9 @@ fn locate(path: &Path, near: &[&Path], libraries: &[PathBuf]) -> Result<PathBuf>
         None => {
             let here = path::absolute(near[0].join(".")).unwrap_or_default();
             let is_benchmark = path.extension().is_some_and(|extension| extension == "tsp")
-                || path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("pmed"));
+                || path.file_name().is_some_and(|name| {
+                    name.to_string_lossy().starts_with("pmed") || name.to_string_lossy().contains("Gap")
+                });
             let advice = if is_benchmark { "; `make instances` downloads the public benchmarks" } else { "" };
             let cause = format!("no such file in {}, {FOLDER}/ or ${VARIABLE}{advice}", here.display());
             Err(InputError::new(cause).in_file(path.display()))

@@ -21,6 +21,7 @@ pub(crate) mod message;
 mod no_route;
 mod npy;
 pub(crate) mod number;
+mod osm;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod popstar;
@@ -43,7 +44,8 @@ use std::path::Path;
 pub use message::{InputError, Note};
 pub use source::fingerprint;
 pub use spec::{
-    ColumnKey, CutOff, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputSpec, Name, Repeats, Role, Scale,
+    ColumnKey, CutOff, Decimal, Diagonal, Distance, FirstRow, Format, HiddenRows, InputSpec, Name, Repeats, Role,
+    Scale, Travel,
 };
 
 use super::activity::Herald;

@@ -28,6 +28,7 @@ pub(super) fn apply(
         (spec.scale.is_some() && !is_vectors, "without `--format vectors`, `--scale` is ignored"),
         (spec.nodes.is_some() && !has_roads, "without `--format edges` or `--network`, `--nodes` is ignored"),
         (spec.cut_off.is_some() && !has_roads, "without `--format edges` or `--network`, `--cut-off` is ignored"),
+        (spec.travel.is_some() && network.is_none(), "without `--network`, `--travel` is ignored"),
         (spec.max_snap.is_some() && network.is_none(), "without `--network`, `--max-snap` is ignored"),
     ];
     unused.into_iter().filter(|it| it.0).for_each(|(_, warning)| notes.warn(warning));

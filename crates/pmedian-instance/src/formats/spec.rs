@@ -144,6 +144,9 @@ pub struct InputSpec {
     /// How far a point may be from its nearest road, in the units of the coordinates, or in km on the globe.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_snap: Option<f64>,
+    /// How people travel, if `network` is an OpenStreetMap extract.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub travel: Option<Travel>,
 }
 
 fn is_false(flag: &bool) -> bool {
@@ -262,6 +265,21 @@ pub enum Format {
     #[serde(alias = "tntp")]
     #[cfg_attr(feature = "clap", value(alias = "tntp"))]
     Edges,
+    /// An OpenStreetMap extract, which only `--network` reads
+    #[cfg_attr(feature = "clap", value(hide = true))]
+    Osm,
+}
+
+/// How people travel along the ways of an OpenStreetMap extract.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Travel {
+    /// On foot, in either direction
+    Walk,
+    /// By car, with one-way streets and speed limits
+    Drive,
 }
 
 /// Whether the features of vectors are brought to one scale.

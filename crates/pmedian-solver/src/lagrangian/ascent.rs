@@ -38,6 +38,9 @@ const CONVERGED_SHARE: f64 = 0.25;
 const LEAST_ROUNDS: usize = 6;
 /// The swap search first runs after this round, and then at growing intervals.
 const FIRST_HEURISTIC_ROUND: usize = 3;
+/// With this many terms in each cost, a round takes far longer than a swap search, and the sample of the start heuristic
+/// has few good sites. The swap search then runs before the first round, and after it.
+const MANY_TERMS: usize = 16;
 /// A stalled ascent goes on only if a new incumbent has just cut the gap to at most this share of what it was.
 const STALLED_GAP_SHARE: f64 = 0.5;
 
@@ -107,6 +110,10 @@ fn take_rounds(
     let mut bounds: Vec<f64> = Vec::new();
     let (mut own_bounds, mut has_fallen): (Vec<f64>, bool) = (Vec::new(), false);
     let mut improve_at = FIRST_HEURISTIC_ROUND;
+    if dual.problem.instance().costs().terms() >= MANY_TERMS {
+        primal::improve(cx, dual, false);
+        improve_at = 1;
+    }
     let (first_cost, constant) = (cx.bounds.primal_bound(), dual.problem.least_constant());
     for round in 1..=rounds {
         let core = core::choose(cx, dual, has_fallen);

@@ -179,6 +179,10 @@ impl Source for Vectors {
         self.range.times(weight)
     }
 
+    fn terms(&self) -> usize {
+        self.width
+    }
+
     fn orders(&self) -> Option<(Vec<ClientId>, Vec<SiteId>)> {
         let clients = by_bisection(&self.clients, self.width);
         let sites = self.sites.as_ref().map_or_else(|| clients.clone(), |sites| by_bisection(sites, self.width));

@@ -37,6 +37,8 @@ impl Way {
 pub(super) struct Lines {
     pub shapes: Vec<Shape>,
     pub stated: Stated,
+    /// The position of the column that holds the costs unless the user says otherwise. Without one, they are lengths.
+    pub cost_column: Option<usize>,
 }
 
 pub(super) struct Roads {

@@ -10,6 +10,7 @@ use crate::formats::doubt::{Doubt, Flags};
 use crate::formats::geography::{Crs, Shape, Space, Stated, System, is_geometry};
 use crate::formats::message::{InputError, Notes, Result};
 use crate::formats::number::{Quantity, UNSAVED_FORMULA, is_number};
+use crate::formats::spec::Part;
 
 /// The columns that place a row.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -168,6 +169,9 @@ fn missing_axis(cells: [&str; 2], space: Space) -> Option<usize> {
 }
 
 fn allow_lost(table: &Table, row: &Record, at: At, cause: &str) -> Result<()> {
+    if table.part == Part::Nodes {
+        return Err(table.cell_error(row, at, cause));
+    }
     if table.spec.drop_lost {
         return Ok(());
     }

@@ -24,18 +24,25 @@ pub(in crate::formats) fn read_roads(mut grid: Grid, spec: &InputSpec, part: Par
         None if part == Part::Network && spec.nodes.is_none() => lines_in_a_column(&table)?,
         lines => lines,
     };
+    if spec.travel.is_some() && part == Part::Network && lines.as_ref().is_none_or(|it| it.cost_column.is_none()) {
+        notes.warn("this is no OpenStreetMap extract, so `--travel` is ignored");
+    }
     match lines {
         Some(lines) => from_lines(&table, lines, notes),
         None => from_ends(&table, grid.zones, notes),
     }
 }
 
-/// A line's cost is its length, unless the user names a column.
+/// A line's cost is its length, unless the user or the format names a column.
 fn from_lines(table: &Table, lines: Lines, notes: &mut Notes) -> Result<Roads> {
-    let cost = if let Choice::Column(at) = table.choice(Role::Cost)? { Some(at) } else { None };
+    let cost = match table.choice(Role::Cost)? {
+        Choice::Column(at) => Some(at),
+        Choice::NoColumn => None,
+        Choice::Unsaid => lines.cost_column,
+    };
     let is_time = |&at: &At| table.columns[at].words.has("time traveltime duration minutes mins seconds cost");
     let other = table.candidates(Role::Cost).into_iter().map(|(_, at)| at).find(is_time);
-    if let Some(at) = other.filter(|_| table.choice(Role::Cost) == Ok(Choice::Unsaid)) {
+    if let Some(at) = other.filter(|_| cost.is_none() && table.choice(Role::Cost) == Ok(Choice::Unsaid)) {
         Doubt::new(format!("the roads cost their lengths, and column {} is left unused", table.title(at)))
             .reading("it holds the costs", table.use_as(Role::Cost, at))
             .reading("the lengths are meant", table.setting(Role::Cost, "none"))
@@ -65,7 +72,11 @@ fn lines_in_a_column(table: &Table) -> Result<Option<Lines>> {
         shapes.push(shape);
         Ok(())
     })?;
-    Ok(Some(Lines { shapes, stated: code.map_or(Stated::Nothing, |code| Stated::Crs(Crs::from_code(code))) }))
+    Ok(Some(Lines {
+        shapes,
+        cost_column: None,
+        stated: code.map_or(Stated::Nothing, |code| Stated::Crs(Crs::from_code(code))),
+    }))
 }
 
 /// `zones` is set for a TNTP network, and is the number of its first nodes through which no path may pass.

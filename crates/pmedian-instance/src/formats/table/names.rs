@@ -4,8 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::formats::Role;
 
-pub(super) const UNITS: &str =
-    "m km mi ft deg degree degrees dd s sec min mins h kg t tons tonnes unit units people persons thousands text";
+pub(super) const UNITS: &str = "mm cm g m km mi ft deg degree degrees dd s sec min mins h kg t tons tonnes unit units people persons thousands text";
 
 /// Only this much of a cell is read as a name, since a cell may hold a long text or a polygon.
 const MOST_CHARACTERS: usize = 256;

@@ -25,7 +25,7 @@ pub(in crate::formats) fn read_nodes(
     let is_bare = table.frame.header.is_none() && !table.is_chosen(&[Role::X, Role::Lat, Role::Geometry])?;
     let axes = match table.filled().collect::<Vec<_>>()[..] {
         [_, x, y, ..] if is_bare => Some(Axes::Plane(x, Some(y))),
-        _ => coordinates::axes(table)?,
+        _ => coordinates::axes(table)?.filter(|axes| !matches!(axes, Axes::Plane(_, None))),
     };
     let axes = axes.ok_or_else(|| coordinates::offer_axes(table, Doubt::new("no columns are named as coordinates")))?;
     let found = |&at: &At| {
@@ -39,7 +39,7 @@ pub(in crate::formats) fn read_nodes(
     let (listed, system) = coordinates::read(table, axes, Some(id), notes)?;
     let (mut points, mut listed_points, mut unused) = (vec![None::<Point>; nodes.len()], listed.iter(), 0);
     table.each_row(|row| {
-        match (nodes.position(row.cell(id)), listed_points.next().filter(|point| !point.x.is_nan())) {
+        match (nodes.position(row.cell(id)), listed_points.next()) {
             (Some(node), Some(&point)) if *points[node].get_or_insert(point) != point => {
                 return Err(table.cell_error(row, id, format!("{} is at another point above", quoted(row.cell(id)))));
             }
@@ -49,7 +49,14 @@ pub(in crate::formats) fn read_nodes(
     })?;
     let Some(placed) = points.iter().copied().collect::<Option<Vec<Point>>>() else {
         let missing = some_of((0..nodes.len()).filter(|&node| points[node].is_none()).map(|node| nodes.id(node)));
-        return Err(InputError::new(format!("column {} lacks the nodes {missing}", table.title(id))));
+        let first = table.frame.sample[0].cell(id);
+        let spelling = nodes.similar(first).filter(|&known| known != first);
+        let advice = spelling.map(|known| format!("; ids are text, so {} is not {}", quoted(first), quoted(known)));
+        return Err(InputError::new(format!(
+            "column {} lacks the nodes {missing}{}",
+            table.title(id),
+            advice.unwrap_or_default()
+        )));
     };
     if unused > 0 {
         notes.note(format!("{} on no edge left out", counted(unused, "node")));

@@ -6,8 +6,8 @@ use super::roles::Choice;
 use super::{At, Grid, Origin, Table, open, opening_costs};
 use crate::formats::doubt::{Doubt, Flags};
 use crate::formats::draft::Draft;
-use crate::formats::message::{InputError, Notes, Result};
-use crate::formats::number::{Numbers, Quantity};
+use crate::formats::message::{InputError, Notes, Result, quoted};
+use crate::formats::number::{Numbers, Quantity, is_number};
 use crate::formats::samples::{Feature, Samples, missing_value};
 use crate::formats::spec::Part;
 use crate::formats::{InputSpec, Role};
@@ -22,7 +22,15 @@ pub(in crate::formats) fn read_vectors(grid: &Grid, spec: &InputSpec, notes: &mu
     let weight = chosen(Role::Weight)?.filter(|_| spec.weights.is_none());
     let (marks, price) = (chosen(Role::Open)?.filter(|_| spec.sites.is_none()), opening_costs::column(table)?);
     let may_be_feature = |&at: &At| table.columns[at].is_numeric() && !table.columns[at].words.has("id");
-    let mut used: Vec<_> = table.filled().filter(may_be_feature).map(Some).chain([weight, marks, price]).collect();
+    let is_measure = |&at: &At| {
+        table.columns[at].is_text() && !table.columns[at].words.suggests_id() && table.sample(at).all(has_unit)
+    };
+    let mut used: Vec<_> = table
+        .filled()
+        .filter(|at| may_be_feature(at) || is_measure(at))
+        .map(Some)
+        .chain([weight, marks, price])
+        .collect();
     let id = id_column(table, &used)?.filter(|id| id.is_key || !table.columns[id.at].words.has(LABELS)).map(|id| id.at);
     table.require_stored(id)?;
     used = vec![id, weight, marks, price];
@@ -30,6 +38,14 @@ pub(in crate::formats) fn read_vectors(grid: &Grid, spec: &InputSpec, notes: &mu
     let is_feature = |&at: &At| may_be_feature(&at) && !table.is_row_number(at) || is_kept(at);
     let (features, others): (Vec<At>, Vec<At>) =
         table.filled().filter(|&at| !used.contains(&Some(at))).partition(is_feature);
+    for at in others.iter().copied().filter(is_measure) {
+        let (name, cell) = (table.title(at), quoted(table.frame.sample[0].cell(at)));
+        Doubt::new(format!(
+            "column {name} is left out as text, since its cells such as {cell} have units; remove those"
+        ))
+        .reading("it is no feature", Flags::value("ignore", &table.handle(at)))
+        .warn(notes);
+    }
     if !others.is_empty() {
         notes.note(format!("columns of text, ids or row numbers left out: {}", table.titles(others.into_iter())));
     }
@@ -74,6 +90,12 @@ pub(in crate::formats) fn read_vectors(grid: &Grid, spec: &InputSpec, notes: &mu
     };
     drop(columns);
     Ok(Draft { open, opening_costs, has_padded_ids: grid.has_padded_ids, ..samples.into_draft(spec, notes)? })
+}
+
+/// Whether a cell is missing, or is a number with a sign of currency before it or a unit after it.
+fn has_unit(cell: &str) -> bool {
+    let bare = cell.trim_start_matches(['$', '€', '£', '¥', ' ']).trim_end_matches(|c: char| !c.is_ascii_digit());
+    is_missing(cell) || is_number(bare)
 }
 
 fn is_blank_at_first(table: &Table, at: At) -> bool {
