@@ -9,7 +9,7 @@ FEATURE_FLAGS := $(addprefix --features ,$(FEATURES))
 # dependencies other features, and HiGHS is then compiled again.
 CARGO_FLAGS := --release --locked $(FEATURE_FLAGS)
 
-.PHONY: run test test-published build tools lint bench bench-peers
+.PHONY: run test test-published build tools lint bench peers bench-peers bench-sources
 
 run: build ## Open the workbench with the quick tour solving
 	@$(PMEDIAN) --launch experiments/quick-tour.toml
@@ -35,9 +35,14 @@ bench: tools ## Time rows of the paper's tables under both presets; see docs/ben
 
 PEERS ?= $(CARGO_TARGET_DIR)/peers
 
-bench-peers: build ## Time spopt and FasterPAM, which it installs apart, beside pmedian
+peers:
 	test -x $(PEERS)/bin/pip || python3 -m venv $(PEERS)
-	$(PEERS)/bin/pip install --quiet spopt highspy kmedoids
+	$(PEERS)/bin/pip install --quiet spopt highspy kmedoids pbp-pmedian
+
+bench-peers: build peers ## Time spopt, pbp-pmedian and FasterPAM, which it installs apart, beside pmedian
 	$(PEERS)/bin/python scripts/bench_peers.py $(PMEDIAN) instances $(or $(PMEDIAN_INSTANCES),../shared/data)
+
+bench-sources: build peers ## Time road networks and feature vectors
+	$(PEERS)/bin/python scripts/bench_sources.py $(PMEDIAN) $(or $(PMEDIAN_INSTANCES),../shared/data)
 
 -include make/*.mk

@@ -1,7 +1,7 @@
-"""Times pmedian against spopt, an exact solver, and FasterPAM, a heuristic. See docs/benchmarks.md.
+"""Times pmedian against two exact solvers, spopt and pbp-pmedian, and the heuristic FasterPAM.
 
-Usage: bench_peers.py PMEDIAN FOLDER..., in an environment that has spopt, highspy and kmedoids.
-The instances are looked for in the folders.
+Usage: bench_peers.py PMEDIAN FOLDER..., in an environment that has spopt, highspy, pbp-pmedian and kmedoids.
+The instances are looked for in the folders. See docs/benchmarks.md.
 """
 
 import json
@@ -9,6 +9,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from typing import Any
 # Loaded by name, so that the type checker needs none of them.
 kmedoids, numpy, pulp = (import_module(name) for name in ("kmedoids", "numpy", "pulp"))
 csgraph, spatial = import_module("scipy.sparse.csgraph"), import_module("scipy.spatial.distance")
-locate = import_module("spopt.locate")
+locate, pbp = import_module("spopt.locate"), import_module("pbp_pmedian")
 
 HEURISTIC_ROWS = [("pcb3038.tsp", 200), ("usa13509.tsp", 2000)]
 QUESTION_ROWS = {"center": range(1, 6), "coverage": range(1, 41), "count": range(1, 41)}
@@ -48,18 +49,27 @@ def read_graph(path: Path) -> tuple[Any, int]:
     return csgraph.shortest_path(lengths), p
 
 
-def against_spopt() -> None:
-    print("instance    spopt_s  pmedian_s    ratio")
+def by_spopt(matrix: Any, p: int) -> float:
+    model = locate.PMedian.from_cost_matrix(matrix, numpy.ones(len(matrix)), p_facilities=p)
+    model.solve(pulp.HiGHS(msg=False), results=False)
+    return float(model.problem.objective.value())
+
+
+def by_pbp(matrix: Any, p: int) -> float:
+    return float(pbp.solve(matrix, p)[0])
+
+
+def against(peer: str, optimum: Callable[[Any, int], float], numbers: Iterable[int]) -> None:
+    print(f"instance {peer + '_s':>10}  pmedian_s    ratio")
     ratios = []
-    for number in range(1, 16):
+    for number in numbers:
         path = find(f"pmed{number}.txt")
         matrix, p = read_graph(path)
         began = time.perf_counter()
-        model = locate.PMedian.from_cost_matrix(matrix, numpy.ones(len(matrix)), p_facilities=p)
-        model.solve(pulp.HiGHS(msg=False), results=False)
+        value = optimum(matrix, p)
         theirs = time.perf_counter() - began
         result, ours = pmedian(path)
-        if result["status"] != "optimal" or result["objective"] != round(model.problem.objective.value()):
+        if result["status"] != "optimal" or result["objective"] != round(value):
             sys.exit(f"the two disagree on {path.name}")
         ratios.append(theirs / ours)
         print(f"{path.stem:<10} {theirs:8.2f} {ours:10.4f} {ratios[-1]:8.0f}", flush=True)
@@ -118,6 +128,7 @@ def against_fasterpam() -> None:
 
 
 if __name__ == "__main__":
-    against_spopt()
+    against("spopt", by_spopt, range(1, 16))
+    against("pbp", by_pbp, range(1, 41, 3))
     questions_against_spopt()
     against_fasterpam()

@@ -7,30 +7,9 @@ use anyhow::{Context, Result};
 
 use crate::generated::{data_folders, stored};
 
-/// Kochetov's files mark a forbidden pair by a cost over this.
-const GREATEST_ALLOWED_COST: f64 = 4.0;
-
 fn read(relative: &str) -> Result<String> {
     let path = std::env::split_paths(&data_folders()).map(|folder| folder.join(relative)).find(|path| path.exists());
     Ok(std::fs::read_to_string(path.with_context(|| format!("{relative} is in no folder of PMEDIAN_INSTANCES"))?)?)
-}
-
-/// The allowed pairs of one of Kochetov's files, without its opening costs. After two lines of heading, each line has a
-/// site's number, its opening cost, and its cost for each client.
-pub fn gap(name: &str) -> Result<PathBuf> {
-    let text = read(&format!("ufllib/kochetov/{name}.txt"))?;
-    stored(&format!("{name}.csv"), |out| {
-        writeln!(out, "client,site,cost")?;
-        for (site, line) in text.lines().skip(2).enumerate() {
-            let costs = line.split_whitespace().skip(2).enumerate();
-            for (client, cost) in
-                costs.filter(|(_, cost)| cost.parse().is_ok_and(|it: f64| it <= GREATEST_ALLOWED_COST))
-            {
-                writeln!(out, "c{client},s{site},{cost}")?;
-            }
-        }
-        Ok(())
-    })
 }
 
 /// The first `points` points of a BIRCH file, which follow two counts. Six files have more points than they declare.

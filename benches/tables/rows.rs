@@ -39,7 +39,11 @@ impl Row {
         let extension = if self.family == "orlib" { "txt" } else { "tsp" };
         let (file, sites) = match self.recipe {
             Some(recipe) => recipe.files(&self.instance)?,
-            None if self.family == "gap" => (converted::gap(&self.instance)?, None),
+            None if self.family == "gap" => {
+                // Kochetov's files forbid a pair by a cost over 4. Their opening costs give way to a fixed p.
+                let file = format!("{}.txt", self.instance);
+                return Ok([&file, "--column=opening_cost=none", "--max-distance=4"].map(OsString::from).to_vec());
+            }
             None if self.family == "birch" => (converted::birch(&self.instance, self.n)?, None),
             None => (format!("{}.{extension}", self.instance).into(), None),
         };

@@ -83,5 +83,5 @@ fn the_shipped_checksums_are_those_of_the_published_files() {
     let local: String = rows.iter().map(|row| format!("{0}\t{1}\t{address}/{0}\n", row[0], row[1])).collect();
     let Some(ran) = fetch(&Folder::with(&[("table.tsv", &local)]), &[]) else { return };
     ran.ends_with(0, &[]);
-    assert_says(&ran.stdout, &["57 instances are ready"]);
+    assert_says(&ran.stdout, &["69 instances are ready"]);
 }
