@@ -34,6 +34,15 @@ def is_sparse(value: object) -> bool:
     return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(value))
 
 
+def _dtypes(table: Any) -> set[Any]:
+    return set(table.dtypes.tolist()) if is_frame(table) else {table.dtype}
+
+
+def has_plain_numbers(table: Any) -> bool:
+    """Whether each column of a frame or a series has one of NumPy's own real types."""
+    return all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in _dtypes(table))
+
+
 def as_array(values: Any, what: str) -> NDArray[Any]:
     """`values` as an array, without a copy if it is one."""
     try:
@@ -46,11 +55,11 @@ def as_array(values: Any, what: str) -> NDArray[Any]:
 def reals(values: Any, what: str, masked: float = np.nan) -> Reals:
     """`values` as aligned, C-contiguous `float64`. A missing value becomes NaN, and a masked one becomes `masked`."""
     if is_frame(values) or is_series(values):
-        dtypes = set(values.dtypes) if is_frame(values) else {values.dtype}
-        for dtype in dtypes:
+        for dtype in _dtypes(values):
             _check_kind(dtype, what)
-        is_plain = all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in dtypes)
-        values = values.to_numpy() if is_plain else values.astype(object).where(values.notna(), np.nan).to_numpy()
+        values = (
+            values if has_plain_numbers(values) else values.astype(object).where(values.notna(), np.nan)
+        ).to_numpy()
     array = as_array(values, what)
     _check_kind(array.dtype, what)
     if array.dtype.kind == "O":

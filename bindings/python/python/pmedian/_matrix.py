@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._arrays import MAX_VALUE, Reals, as_array, check_range, is_frame, is_instance, is_sparse, reals
+from ._arrays import MAX_VALUE, Reals, as_array, check_range, has_plain_numbers, is_frame, is_instance, is_sparse, reals
 from ._instance import Instance
 from ._messages import Terms
 from ._places import Places
@@ -14,6 +14,7 @@ from ._wording import warn
 
 # A matrix is converted in blocks of about this many cells, which stay in the processor's cache.
 BLOCK_CELLS = 1 << 17
+FRAME_SLICES = 32
 
 
 def from_costs(costs: Any) -> Instance:
@@ -32,12 +33,16 @@ def from_costs(costs: Any) -> Instance:
 
 
 def _blocks(costs: Any) -> Iterator[Reals]:
-    count, rows = len(costs), max(1, BLOCK_CELLS // costs.shape[1])
-    if is_frame(costs):
-        # Slicing a frame takes time for each of its columns, so its blocks are larger.
-        costs, rows = costs.iloc, max(rows, count // 32)
-    for first in range(0, count, rows):
-        yield reals(costs[first : first + rows], "costs", masked=np.inf)
+    rows = max(1, BLOCK_CELLS // costs.shape[1])
+    if not is_frame(costs):
+        for first in range(0, len(costs), rows):
+            yield reals(costs[first : first + rows], "costs", masked=np.inf)
+        return
+    # Slicing a frame takes time for each of its columns, so it is first cut into a few larger arrays.
+    rows, is_plain = max(rows, len(costs) // FRAME_SLICES), has_plain_numbers(costs)
+    for first in range(0, len(costs), rows):
+        part = costs.iloc[first : first + rows]
+        yield from _blocks(part.to_numpy() if is_plain else reals(part, "costs"))
 
 
 def _build_dense(costs: Any, clients: Places, sites: Places, terms: Terms) -> _core.Instance:
