@@ -206,3 +206,19 @@ fn a_solve_that_runs_out_of_address_space_keeps_its_solution() {
     let result = result(&lab.runs()[0]);
     assert_eq!((result["status"].as_str(), result["open_sites"].as_array().unwrap().len()), (Some("memory_limit"), 5));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_solve_stops_when_other_processes_have_nearly_filled_its_control_group() {
+    let lab = Lab::new("");
+    lab.pmedian(&["generate", "uniform", "-n", "100000", "-o", "points.tsp"]).exits(0);
+    // The files are those of both versions, for a group of 4 GiB in which 8 MiB are free.
+    let script = "
+        mkdir disk/memory
+        echo 4294967296 | tee disk/memory.high > disk/memory/memory.limit_in_bytes
+        echo 4286578688 | tee disk/memory.current > disk/memory/memory.usage_in_bytes
+        mount --bind disk /sys/fs/cgroup
+        pmedian solve points.tsp -p 1000 --time-limit 60 --json";
+    let Some(ran) = with_disk(&lab, "size=1m", script) else { return };
+    ran.says("\"status\": \"memory_limit\"");
+}
