@@ -18,7 +18,8 @@ import pmedian
 
 SIZE = 5000
 ROUNDS = 3
-CASES = [("float64", 20), ("float64", 100), ("float64", 500), ("Fortran int32", 100), ("frame", 100)]
+# Each case is a form of the matrix, p, and the gap at which the solve stops.
+CASES = [(form, 500, gap) for gap in (0.0, 0.01) for form in ("float64", "Fortran int32", "frame")]
 
 
 def mib(field: str) -> float:
@@ -28,7 +29,7 @@ def mib(field: str) -> float:
     )
 
 
-def measure(form: str, p: int) -> tuple[float, float, float]:
+def measure(form: str, p: int, gap: float) -> tuple[float, float, float]:
     """The solver's seconds, the call's other seconds, and the MiB by which the process had grown at its first event."""
     points = np.random.default_rng(0).normal(size=(SIZE, 2)) * 1000
     costs: Any = np.round(cdist(points, points))
@@ -45,18 +46,18 @@ def measure(form: str, p: int) -> tuple[float, float, float]:
     # This resets the peak to the memory that is resident now.
     Path("/proc/self/clear_refs").write_text("5")
     before, began = mib("VmRSS"), time.perf_counter()
-    solve(costs, p, gap=0.01, time_limit=20, callback=callback, progress=False)
+    solve(costs, p, gap=gap, time_limit=60, callback=callback, progress=False)
     return seen["solver"], time.perf_counter() - began - seen["solver"], seen["peak"] - before
 
 
 def main() -> None:
-    print("| Matrix | p | Solver, s | Added, s | Added | Copies |\n|---|--:|--:|--:|--:|--:|")
-    for form, p in CASES:
+    print("| Matrix | Gap | Solver, s | Added, s | Added | Copies |\n|---|--:|--:|--:|--:|--:|")
+    for form, p, gap in CASES:
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-            rounds = pool.starmap(measure, [(form, p)] * ROUNDS, chunksize=1)
+            rounds = pool.starmap(measure, [(form, p, gap)] * ROUNDS, chunksize=1)
         solver, added, grown = (statistics.median(column) for column in zip(*rounds, strict=True))
         copies = grown / (SIZE**2 * 8 / 2**20)
-        print(f"| {form} | {p} | {solver:.2f} | {added:.2f} | {added / solver:.0%} | {copies:.2f} |")
+        print(f"| {form} | {gap:.0%} | {solver:.2f} | {added:.2f} | {added / solver:.0%} | {copies:.2f} |")
 
 
 if __name__ == "__main__":

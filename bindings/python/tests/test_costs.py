@@ -132,7 +132,7 @@ def test_numbers_pick_sites_by_label_where_the_labels_are_numbers(costs):
 
 def test_options_reach_the_solver_in_each_way(costs):
     events = []
-    options = {"phase2.restarts": True, "phase1": {"rounding": "once"}, "seed": 1}
+    options = {"phase2.restarts": True, "phase1": {"rounding": "once"}, "seed": 1, "threads": 1.0}
     pmedian.solve(
         costs, 2, time_limit=np.inf, preset="paper", seed=np.int32(5), options=options, callback=events.append
     )
@@ -179,6 +179,7 @@ def test_a_start_is_never_worsened(hard_costs):
         ({"open": [-1]}, "positions are 0 to 1"),
         ({"open": ["A"]}, "have no labels"),
         ({"open": [True]}, "a mask of 1 values"),
+        ({"costs": np.eye(3), "open": np.array([0, 1, 0])}, "a mask must be of True and False"),
         ({"open": [0, 1]}, "more than p = 1"),
         ({"time_limit": -1}, "`time_limit` cannot be -1"),
         ({"time_limit": np.nan}, "`time_limit` cannot be nan"),

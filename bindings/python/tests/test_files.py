@@ -34,7 +34,7 @@ def test_a_files_own_p_is_the_default(tmp_path):
     (tmp_path / "pmed.txt").write_text("3 2 1\n1 2 5\n2 3 1\n")
     instance = pmedian.read(tmp_path / "pmed.txt")
     assert (instance.p, pmedian.solve(instance).site_labels, pmedian.solve(instance, 2).objective) == (1, ["2"], 1)
-    assert pmedian.solve(instance, opening_cost=0.5).p == 3
+    assert pmedian.solve(tmp_path / "pmed.txt", opening_cost=0.5).p == 3
 
 
 def test_the_keywords_that_a_warning_offers_end_it(tmp_path, recwarn):

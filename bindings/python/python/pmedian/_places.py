@@ -54,6 +54,8 @@ class Places:
             if len(mask) != self.count:
                 raise ValueError(f"{what} is a mask of {len(mask)} values, and there are {self.count} {self.role}s")
             return np.flatnonzero(mask).astype(np.uint32)
+        if len(items) == self.count > 2 and all(isinstance(item, numbers.Real) and item in (0, 1) for item in items):
+            raise ValueError(f"{what} holds only 0 and 1: a mask must be of True and False, as `.astype(bool)` gives")
         known = _positions_by_label([] if self.labels is None else self.labels)
         takes_positions = not any(isinstance(label, numbers.Real) for label in known)
         return np.array([self._position(item, known, takes_positions, what) for item in items], dtype=np.uint32)

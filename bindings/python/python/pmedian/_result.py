@@ -159,7 +159,7 @@ class Result:
             gap = "" if self.status == "optimal" or self.gap is None else f" (gap {percent(self.gap)})"
             rows.append(("lower bound", number(self.lower_bound) + gap))
         if self.objective is not None:
-            rows.append(("sites", f"{self.p} of {self._sites.count}: {_some(self._sites, self.sites)}"))
+            rows.append(("sites", f"{self.p} of {self._sites.count}: {_some(self._sites, self.sites) or 'none'}"))
         if self.opening_cost:
             rows += [("opening cost", number(self.opening_cost)), ("service cost", number(self.service_cost))]
         if self.problem == "coverage" and self.covered_weight is not None:

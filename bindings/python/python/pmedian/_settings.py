@@ -85,4 +85,6 @@ def _flattened(options: Mapping[str, object], prefix: str = "") -> dict[str, obj
 def _text(value: object) -> str:
     if isinstance(value, (bool, np.bool_)):
         return "true" if value else "false"
-    return "none" if value is None or (isinstance(value, float) and value == math.inf) else str(value)
+    if isinstance(value, (float, np.floating)):
+        return "none" if value == math.inf else str(value).removesuffix(".0")
+    return "none" if value is None else str(value)

@@ -1,6 +1,7 @@
 """The functions that solve. Each makes an `Instance` of its source of costs, and `run` does the rest."""
 
 import math
+import os
 import time
 from collections.abc import Mapping
 from contextlib import closing, suppress
@@ -11,6 +12,7 @@ import numpy as np
 from . import _core
 from ._arrays import Indices, count, is_series, real
 from ._events import BEFORE_START, Event, next_event
+from ._files import read
 from ._instance import Instance
 from ._matrix import from_costs
 from ._messages import Request, Terms
@@ -37,7 +39,7 @@ def solve(
 
     Args:
         costs: A row for each client and a column for each site: an array, a pandas frame or a SciPy sparse matrix. A
-            pair is forbidden if it is `inf`, masked, or not stored. It may also be an `Instance` from `read`.
+            pair is forbidden if it is `inf`, masked, or not stored. It may also be a file, or what `read` returns.
         p: The number of sites to open, counting those in `open`. Leave it out if the question decides it.
         weights: A weight for each client, in place of 1. A series or a mapping is joined to the clients by label.
         open: The sites that are open already: a boolean mask, or labels, or positions if no label is a number.
@@ -49,6 +51,8 @@ def solve(
     """
     began = time.monotonic()
     check_keywords(settings)
+    if isinstance(costs, (str, os.PathLike)):
+        costs = read(costs)
     instance = costs if isinstance(costs, Instance) else from_costs(costs)
     return run(instance, p, weights, open, time_limit, settings, began)
 
