@@ -11,7 +11,7 @@ export CMAKE_TOOLCHAIN_FILE="${CMAKE_TOOLCHAIN_FILE:-$PWD/.cargo/highs.cmake}"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-cargo package --workspace --locked --no-verify --target-dir "$scratch"
+cargo package --workspace --exclude pmedian-python --locked --no-verify --target-dir "$scratch"
 for package in "$scratch"/package/*.crate; do
     name=$(basename "$package")
     mkdir "$scratch/${name%-[0-9]*}"
