@@ -1,5 +1,6 @@
 //! Building an instance from each source of costs.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pmedian::instance::{self, ClientId, Edge, InstanceError, Metric, Rounding, SiteId};
@@ -104,6 +105,21 @@ impl Instance {
     fn with_terms(&self, py: Python<'_>, terms: Terms) -> PyResult<Self> {
         let instance = Arc::clone(&self.0);
         Self::build(py, terms, || Ok(Arc::unwrap_or_clone(instance)))
+    }
+
+    /// Whether the certificate proves `sites` optimal, whether it proves that there is no solution, its bound, and the
+    /// objective of `sites`.
+    fn verify(
+        &self,
+        py: Python<'_>,
+        p: Option<usize>,
+        sites: Option<Array<u32>>,
+        path: PathBuf,
+    ) -> PyResult<(bool, bool, f64, Option<f64>)> {
+        let (instance, sites) = (Arc::clone(&self.0), sites.map(Array::sites));
+        let check = move || pmedian::verify::check_certificate(&instance, p, sites.as_deref(), &path);
+        let verdict = background::run(py, check)?.map_err(value_error)?;
+        Ok((verdict.is_optimal, verdict.is_infeasible, verdict.lower_bound, verdict.objective))
     }
 
     #[getter]

@@ -1,5 +1,6 @@
 //! One solve: its options, its events, Ctrl-C, and its answer.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -28,6 +29,7 @@ pub struct Request {
     /// Each key, with its value as `--set` takes it.
     options: Vec<(String, String)>,
     start: Option<Array<u32>>,
+    certificate: Option<PathBuf>,
     /// The time that the call has taken so far, which counts toward the time limit.
     seconds: f64,
 }
@@ -53,6 +55,7 @@ pub fn solve<'py>(instance: &Instance, request: Request, on_event: &Bound<'py, P
     let mut hooks = SolveHooks::with_channels(event_sender, command_receiver);
     let spent = Duration::try_from_secs_f64(request.seconds).map_err(value_error)?;
     hooks.started = hooks.started.checked_sub(spent).unwrap_or(hooks.started);
+    hooks.certificate = request.certificate;
     hooks.start = request.start.map(Array::sites).unwrap_or_default();
 
     let mut follower = Follower::new(on_event, events, commands, hooks.started);
@@ -159,6 +162,7 @@ fn answer(
 
     let answer = PyDict::new(py);
     answer.set_item("status", outcome.status.name())?;
+    answer.set_item("certified", outcome.certified)?;
     answer.set_item("message", outcome.message)?;
     answer.set_item("objective", outcome.objective.or(score.map(|score| score.objective)))?;
     answer.set_item("lower_bound", outcome.lower_bound)?;

@@ -11,10 +11,11 @@ from ._core import VERSION
 
 __version__: str = VERSION
 # `KMedoids` is left out, so that `import *` does not need scikit-learn.
-__all__ = ["Event", "Instance", "Result", "Settings", "read", "solve", "solve_network", "solve_points"]
+__all__ = ["Event", "Instance", "Result", "Settings", "Verdict", "read", "solve", "solve_network", "solve_points"]
 
 if TYPE_CHECKING:
     from . import spopt as spopt
+    from ._certificates import Verdict
     from ._events import Event
     from ._files import read
     from ._instance import Instance
@@ -30,6 +31,7 @@ else:
         "KMedoids": "._kmedoids",
         "Result": "._result",
         "Settings": "._settings",
+        "Verdict": "._certificates",
         "read": "._files",
         "solve": "._solve",
         "solve_network": "._solve",

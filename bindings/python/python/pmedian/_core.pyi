@@ -1,4 +1,5 @@
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Final, final
 
 from ._arrays import Indices, Reals
@@ -25,6 +26,7 @@ class Instance:
         nodes: int, arcs: tuple[Indices, Indices, Reals], places: tuple[Indices, Indices], terms: Terms
     ) -> Instance: ...
     def with_terms(self, terms: Terms) -> Instance: ...
+    def verify(self, p: int | None, sites: Indices | None, path: Path) -> tuple[bool, bool, float, float | None]: ...
     @property
     def needs_p(self) -> bool: ...
     @property

@@ -1,6 +1,7 @@
 """What passes to and from the extension module."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal, TypeAlias, TypedDict
 
 from ._arrays import Indices, Reals
@@ -36,6 +37,7 @@ class Request:
     preset: str
     options: list[tuple[str, str]]
     start: Indices | None
+    certificate: Path | None
     seconds: float
 
 
@@ -43,6 +45,7 @@ class Answer(TypedDict):
     """How a solve ended. `distances` holds `float64`, and the other arrays hold `int64`."""
 
     status: Status
+    certified: bool
     message: str | None
     objective: float | None
     lower_bound: float | None

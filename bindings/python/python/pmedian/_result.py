@@ -6,12 +6,14 @@ import dataclasses
 import html
 from collections.abc import Hashable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from . import _core
 from ._arrays import Positions, Reals
+from ._certificates import Certificate, Verdict
 from ._events import relative_gap
 from ._instance import Instance
 from ._messages import Answer, Status
@@ -83,6 +85,7 @@ class Result:
     _clients: Places
     _sites: Places
     _is_on_globe: bool
+    _certificate: Certificate | None
 
     @property
     def gap(self) -> float | None:
@@ -98,6 +101,23 @@ class Result:
     def site_labels(self) -> list[Hashable]:
         """The labels of the open sites. Those of an array are its positions."""
         return [self._sites.label(site) for site in self.sites.tolist()]
+
+    @property
+    def certificate(self) -> Path | None:
+        """The file of the proof, if the solve was asked for one and wrote it."""
+        return None if self._certificate is None else self._certificate.path
+
+    def verify(self) -> Verdict:
+        """Checks the sites and the certificate in exact integers, with none of the solver's code.
+
+        Raises:
+            ValueError: There is no certificate, or it is not valid.
+        """
+        if self._certificate is None:
+            raise ValueError(
+                "this result has no certificate: solve with `certificate=True`, and verify before pickling"
+            )
+        return self._certificate.check(None if self.objective is None else self.sites)
 
     def to_frame(self) -> DataFrame:
         """A pandas frame with a row for each client, by its label: its `site`, `distance` and `weight`."""
@@ -172,12 +192,16 @@ class Result:
             least, most = self.sites_needed
             needed = f"at least {least}" if most is None else str(least) if least == most else f"{least} to {most}"
             rows.append(("sites needed", needed))
+        if self.certificate is not None:
+            rows.append(("certificate", str(self.certificate)))
         if self.message is not None:
             rows.append(("message", self.message))
         return [*rows, ("time", f"{self.seconds:.2f} s")]
 
 
-def result_of(answer: Answer, instance: Instance, built: _core.Instance, history: list[Bounds]) -> Result:
+def result_of(
+    answer: Answer, instance: Instance, built: _core.Instance, history: list[Bounds], certificate: Certificate | None
+) -> Result:
     service_cost, opening_cost, covered_weight = answer["costs"] or (None, None, None)
     return Result(
         status=answer["status"],
@@ -203,6 +227,7 @@ def result_of(answer: Answer, instance: Instance, built: _core.Instance, history
         _clients=dataclasses.replace(instance._clients, frame=None),
         _sites=dataclasses.replace(instance._sites, frame=None),
         _is_on_globe=instance._is_on_globe,
+        _certificate=certificate,
     )
 
 

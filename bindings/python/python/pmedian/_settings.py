@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import os
 from collections.abc import Callable, Mapping
 from typing import Any, Literal, TypedDict, get_args
 
@@ -30,6 +31,7 @@ class Settings(TypedDict, total=False):
         seed: The seed of every random choice.
         memory_limit: The resident memory of the whole process, in MiB, at which the solve ends.
         options: Any option by its key, as `pmedian options` lists them: `{"phase2.restarts": False}`.
+        certificate: A file to write a complete proof to, or `True` for a temporary one. `Result.verify` checks it.
         callback: Called with each `Event`, on the calling thread. If it returns `True`, the solve stops.
         progress: Whether to show a progress bar. By default, one appears after a second in a terminal or a notebook.
     """
@@ -48,6 +50,7 @@ class Settings(TypedDict, total=False):
     seed: int | None
     memory_limit: float | None
     options: Mapping[str, object] | None
+    certificate: str | os.PathLike[str] | bool | None
     callback: Callable[[Event], object] | None
     progress: bool | None
 

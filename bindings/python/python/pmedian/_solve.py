@@ -11,6 +11,7 @@ import numpy as np
 
 from . import _core
 from ._arrays import Indices, count, is_series, real
+from ._certificates import Certificate
 from ._events import BEFORE_START, Event, next_event
 from ._files import read
 from ._instance import Instance
@@ -151,7 +152,10 @@ def run(
         built = instance._build(terms)
     if p is None and built.needs_p:
         p = instance.p
-    request = Request(p, options.pop("preset", "fast"), list(options.items()), start, time.monotonic() - began)
+    destination = settings.get("certificate") or options.get("certificate") == "true"
+    certificate = Certificate(destination, built, p) if destination else None
+    preset, path = options.pop("preset", "fast"), None if certificate is None else certificate.path
+    request = Request(p, preset, list(options.items()), start, path, time.monotonic() - began)
     with closing(Progress(settings.get("progress"), _seconds(options.get("time_limit")))) as progress:
         listener = _Listener(progress, settings)
         try:
@@ -160,7 +164,9 @@ def run(
             if listener.has_heard:
                 raise
             raise ValueError(with_keywords(str(error))) from None
-    result = result_of(answer, instance, built, listener.history)
+    result = result_of(answer, instance, built, listener.history, certificate if answer["certified"] else None)
+    if certificate is not None and not answer["certified"]:
+        warn(result.message or "there is no certificate, because the solve was left before it could write one")
     if answer["had_ctrl_c"] and result.status == "interrupted":
         warn("the solve was interrupted, and its result is the best found so far")
     return result
