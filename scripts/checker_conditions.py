@@ -58,7 +58,7 @@ def libraries(flags: list[str]) -> list[str]:
     def cargo(*arguments: str) -> str:
         return subprocess.run(["cargo", *arguments], cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
 
-    messages = map(json.loads, cargo("test", *flags, "--lib", "--no-run", "--message-format=json").splitlines())
+    messages = map(json.loads, cargo("test", *flags, "--test=verify", "--no-run", "--message-format=json").splitlines())
     built = {it["package_id"]: file for it in messages for file in it.get("filenames", []) if file.endswith(".rlib")}
     nodes = json.loads(cargo("metadata", "--locked", "--format-version=1"))["resolve"]["nodes"]
     dependencies = next(node["deps"] for node in nodes if "pmedian-verify" in node["id"])

@@ -95,6 +95,25 @@ fn islands_and_their_knapsack_close_a_gap_that_a_dual_of_the_count_leaves() {
 }
 
 #[test]
+fn a_client_of_an_island_pays_at_most_its_multiplier_unless_that_is_infinite_and_it_has_no_other_site() {
+    let one_site = |multiplier: &str| format!("I [0] {multiplier} 1 [0] [0] 1 1 1 0. 0. E 0. 0. 9.");
+    assert_eq!(["2.", "4.", "inf"].map(|it| bound(&matrix(&[[3.5]]), Some(1), &one_site(it))), [2.0, 3.5, 3.5]);
+    let served_outside = "I [0 1] inf inf 1 [0] [0] 1 1 1 0. 0. E 0. 0. 9.";
+    assert_eq!(bound(&matrix(&[[NO, 1.0], [0.0, NO]]), Some(2), served_outside), 1.0);
+}
+
+#[test]
+fn a_ball_does_not_widen_a_limit() {
+    let instance = matrix(&[[5.0, 0.0], [0.0, 5.0]]).with_question(Question::coverage(2.0)).unwrap();
+    assert_eq!(bound(&instance, Some(1), "S 0 B 0 5. E E E"), 1.0);
+}
+
+#[test]
+fn a_pair_counts_if_only_the_rounding_of_its_cost_brings_it_under_the_multiplier() {
+    assert_eq!(bound_of(&matrix(&[[1.5], [1.5]]), Some(1), "890 0. 1 0 [1] [] L [0] 3. [] 0"), Ok(2.0));
+}
+
+#[test]
 fn whole_costs_round_a_bound_up_to_their_divisor_and_real_ones_do_not() {
     let bound_with = |far: f64| bound(&matrix(&[[0.0, far], [far, 0.0]]), Some(1), "L [0 1] 0.25 0.25 [] 0");
     assert_eq!([bound_with(6.0), bound_with(6.5)], [6.0, 0.25]);
