@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Draws the real workbench as an SVG picture: `workbench_picture.py PMEDIAN OUT.svg`.
 
-It runs the binary in tmux on the shipped cities, types what a user would, and copies the screens.
+It runs the binary in tmux on random points and on the shipped cities, types what a user would, and copies the screens.
 Lines, bars and Braille dots become shapes, so that the picture needs no particular font.
 """
 
@@ -20,8 +20,8 @@ from itertools import groupby
 from pathlib import Path
 
 CITIES = Path(__file__).resolve().parent.parent / "instances" / "cities.csv"
-EXPERIMENT = f'[[instances]]\npath = "{CITIES}"\np = 100\n'
-COLUMNS, ROWS, MAP_ROWS = 120, 38, 30
+EXPERIMENT = '[[instances]]\ngenerate = { kind = "uniform", n = 10000, seed = 1 }\np = 2500\n'
+COLUMNS, ROWS, MAP_ROWS = 120, 40, 30
 WIDTH, HEIGHT, MARGIN = 8, 16, 12
 PATIENCE = 300.0
 
@@ -93,23 +93,30 @@ class Tmux:
 
 
 def capture(pmedian: Path) -> list[str]:
-    """Live, comparing the two presets, and then Map."""
+    """Live on random points, while some islands are unproved, and then Map on the cities, opened as a data file."""
     with tempfile.TemporaryDirectory() as name:
         folder, tmux = Path(name), Tmux(Path(name))
-        (folder / "cities.toml").write_text(EXPERIMENT, encoding="utf-8")
-        command = f"LC_ALL=C.UTF-8 {shlex.quote(str(pmedian))} --theme dark --launch cities.toml"
+        (folder / "points.toml").write_text(EXPERIMENT, encoding="utf-8")
+        command = f"LC_ALL=C.UTF-8 {shlex.quote(str(pmedian))} --theme dark --launch points.toml"
         tmux("new-session", "-d", "-x", str(COLUMNS), "-y", str(ROWS), "-c", name, command)
         try:
-            tmux.step([], "optimal")
-            tmux.step(["t", "Enter", "r"], r"preset=paper +optimal")
-            tmux.step(["x"], "Iterations")
-            live = tmux.copy()
+            tmux.step([], "gap 0 %")
+            for _ in range(ROWS):
+                tmux.step(["Up"], "looking back")
+                live = tmux.copy()
+                if re.search(r"unproved +[1-9]", tmux("capture-pane", "-p")):
+                    break
+            else:
+                sys.exit("no island was ever unproved")
             tmux("resize-window", "-x", str(COLUMNS), "-y", str(MAP_ROWS))
-            tmux.step(["[", "3"], r"\d+ sites")
+            tmux.step(["o", str(CITIES), "Enter"], "needed")
+            tmux.step(["s", "100", "Enter"], r"cities p=100.*optimal")
+            tmux.step(["3"], r"\d+ sites")
             return [live, tmux.copy()]
         finally:
             tmux("kill-server")
-            subprocess.run([pmedian, "stop", "output/cities"], cwd=folder, capture_output=True, check=False)
+            for output in ("output/points", "output/cities-data"):
+                subprocess.run([pmedian, "stop", output], cwd=folder, capture_output=True, check=False)
 
 
 def cells(screen: str, top: int) -> list[Cell]:
@@ -172,7 +179,7 @@ def picture(screens: list[str]) -> str:
         top += height + MARGIN
     font = 'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="13.3"'
     size = f'width="{width}" height="{top - MARGIN}" viewBox="0 0 {width} {top - MARGIN}"'
-    title = "<title>The pmedian workbench: two presets compared in Live, and the optimum in Map</title>"
+    title = "<title>The pmedian workbench: the islands of a solve in Live, and an optimum in Map</title>"
     return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>', title, *body, "</svg>", ""])
 
 

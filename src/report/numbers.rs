@@ -20,7 +20,7 @@ pub(crate) fn seconds(seconds: f64) -> String {
 pub(crate) fn percent(fraction: f64) -> String {
     match fraction * 100.0 {
         0.0 => "0".to_owned(),
-        percent if percent.abs() < 0.001 => format!("{percent:.0e}"),
+        percent if percent.abs() < 0.00095 => format!("{percent:.0e}"),
         percent if percent.abs() < 1.0 => format!("{percent:.3}"),
         percent => format!("{percent:.1}"),
     }

@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 
 use super::canvas::{Canvas, Piece, abreast, faint, padded, piece, plain, row, stacked, width};
 use super::dots::Dots;
-use super::map::to_dots;
+use super::map::{to_dots, to_position};
 use super::theme::Role;
 use crate::tui::state::{App, Data, Map, Row, Setting};
 
@@ -70,7 +70,10 @@ fn draw_map(canvas: &mut Canvas<'_>, area: Rect, app: &App, data: &Data) {
         return canvas.excuse(inside, if map.is_some() { "no coordinates" } else { "" });
     };
     let mut dots = Dots::new(inside);
-    let place = to_dots(&Map::default(), projection, [dots.width(), dots.height()], app.cell_aspect);
+    let (whole, size) = (Map::default(), [dots.width(), dots.height()]);
+    let position = to_position(&whole, projection, size, app.cell_aspect);
+    projection.roads.iter().for_each(|road| dots.line(road.map(&position), Role::Faint));
+    let place = to_dots(&whole, projection, size, app.cell_aspect);
     projection.clients.iter().filter_map(|&spot| place(spot)).for_each(|(x, y)| dots.set(x, y, Role::Plain));
     let sites = || projection.sites.iter().filter_map(|&spot| place(spot));
     sites().for_each(|(x, y)| dots.set(x, y, Role::Lower));

@@ -192,7 +192,7 @@ pub(super) fn to_dots(
 }
 
 /// From a spot to its position in dots from the top left corner, which may be out of view.
-fn to_position(
+pub(super) fn to_position(
     map: &Map,
     projection: &Projection,
     size: [usize; 2],

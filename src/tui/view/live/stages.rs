@@ -55,7 +55,9 @@ fn achieved(moment: Moment<'_>, stage: Stage, began: f64, ended: f64) -> Vec<Str
     }
     if let Some(islands) = moment.stages.islands_between(began, ended) {
         phrases.push(format!("{} of {}", counted(islands.count, "island"), counted(islands.clients, "client")));
-        phrases.extend((islands.unproved > 0).then(|| format!("{} unproved", count(islands.unproved))));
+        let is_given_up = moment.stages.begun.last().is_some_and(|latest| latest.0 > began);
+        let left = if is_given_up { "given up".to_owned() } else { format!("{} unproved", count(islands.unproved)) };
+        phrases.extend((is_given_up || islands.unproved > 0).then_some(left));
     }
     let Some(last) = own.last() else { return phrases };
     let (nodes, fixed) = before.last().map_or((0, 0), |it| (it.nodes, it.fixed_zero + it.fixed_one));
