@@ -3,6 +3,7 @@
 #[path = "../common/public_data.rs"]
 mod data;
 
+mod checkpoints;
 mod faults;
 mod plans;
 mod reading;

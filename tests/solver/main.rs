@@ -7,6 +7,7 @@ mod brute_force;
 mod cases;
 mod certificates;
 mod certified;
+mod checkpoints;
 mod control;
 mod magnitudes;
 mod oracle;

@@ -47,6 +47,7 @@ pub use driver::{solve, solve_with};
 /// What the `pmedian` command needs beyond the public interface. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::api::checkpoint::{Checkpoint, Checkpointing};
     pub use crate::api::relative_gap;
     pub use crate::baselines::Formulation;
     pub use crate::driver::{check_certifiable, check_method};

@@ -68,6 +68,7 @@ pub(super) fn run(args: Args) -> Result<Exit, Failure> {
         let fitting = listed.filter(|listed| counts.contains(&Some(*listed)));
         for spec in specs.iter_mut().filter(|spec| fitting.is_none_or(|p| spec.p == Some(p))) {
             spec.start = starts.choose(spec, &loaded.instance)?;
+            spec.checkpoint = starts.checkpoint(spec);
         }
     }
     let destinations = Destinations::new(&output, &input, &loaded, &counts).map_err(Failure::usage)?;

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::{io, thread};
 
 use crossbeam_channel::{Receiver, Sender};
+use pmedian_instance::internal::printable;
 
 use super::answer::Answer;
 use super::args::OutputArgs;
@@ -67,6 +68,11 @@ impl Session<'_> {
         let first = &mut first_solution_s;
         let show = move |event: &Event| {
             *first = first.or_else(|| RunResult::solution_time(event));
+            if let (Event::Note { is_warning, text, .. }, None) = (event, &to_screen)
+                && (*is_warning || progress.is_some())
+            {
+                console::note(format_args!("{}: {}", if *is_warning { "warning" } else { "note" }, printable(text)));
+            }
             match (&to_screen, &mut progress) {
                 // The user may have left the screen already.
                 (Some(screen), _) => _ = screen.send(event.clone()),

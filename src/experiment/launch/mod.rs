@@ -70,8 +70,8 @@ impl Launch {
             let is_answered = folder.has_answer()?;
             if force {
                 superseded += usize::from(is_answered);
-                output.retire(&spec.id, &set_aside)?;
-                output.retire(&spec.id, &folder)?;
+                output.discard(&spec.id, &set_aside)?;
+                output.discard(&spec.id, &folder)?;
             } else if !is_answered {
                 output.retire(&spec.id, &folder)?;
                 if set_aside.has_answer()? {
@@ -196,7 +196,10 @@ pub(crate) fn rerun(output: &OutputFolder, spec: &RunSpec, options: &Options) ->
         }
     };
     let folder = RunFolder::new(folder);
-    folder.create(&spec.varied(&name, options, Settings::from(options).nearest_preset()))?;
+    folder.create(&RunSpec {
+        checkpoint: None,
+        ..spec.varied(&name, options, Settings::from(options).nearest_preset())
+    })?;
     let mut command = background(output, &["rerun"])?;
     reap(command.arg(folder.path()).stdin(Stdio::null()).spawn().doing("start", &host::Program::current().path)?);
     Ok(folder)

@@ -122,6 +122,7 @@ impl Plan {
                     let mut problem = RunSpec { p, ..problem.clone() };
                     if let (Some(starts), Some((_, span))) = (&starts, &entry.start) {
                         let start = starts.choose(&problem, &loaded.instance);
+                        problem.checkpoint = starts.checkpoint(&problem);
                         problem.start = start.map_err(|error| experiment.fault(span, error))?;
                     }
                     let specs = configurations.iter().map(|configuration| RunSpec {

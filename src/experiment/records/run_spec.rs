@@ -41,6 +41,9 @@ pub(crate) struct RunSpec {
     /// The ids of the sites that it starts from.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) start: Vec<String>,
+    /// The checkpoint of the run that it starts from, if that has one. It is no part of the id.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) checkpoint: Option<PathBuf>,
 }
 
 impl RunSpec {
@@ -74,6 +77,7 @@ impl RunSpec {
             input,
             fingerprint: String::new(),
             start: Vec::new(),
+            checkpoint: None,
         }
     }
 

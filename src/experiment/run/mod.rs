@@ -1,5 +1,6 @@
 //! Solving and recording one run, and following its journal.
 
+mod checkpoint;
 pub(crate) mod follower;
 pub(crate) mod monitor;
 pub(crate) mod recorder;

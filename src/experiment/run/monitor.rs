@@ -9,6 +9,7 @@ use std::{io, thread};
 use crossbeam_channel::{Receiver, select};
 use pmedian_solver::internal::{AllocationWatch, Clock, resident_mib};
 
+use super::checkpoint;
 use super::recorder::Recorder;
 use super::watchdog::Watchdog;
 use crate::experiment::records::run_spec::RunSpec;
@@ -46,6 +47,7 @@ pub(crate) fn solve(
     let (outcome_sender, outcomes) = crossbeam_channel::bounded(1);
     (hooks.events, hooks.commands) = (Some(event_sender), Some(command_receiver));
     hooks.certificate = recorder.as_ref().and_then(|recorder| recorder.certificate());
+    let notes = checkpoint::attach(spec, recorder.as_ref().map(|recorder| recorder.checkpoint()), &mut hooks);
     let (clock, mut watchdog) = (Arc::new(Clock::since(hooks.started)), Watchdog::new(spec.options.clone()));
     if instance.get().is_some() {
         watchdog.end_reading();
@@ -70,6 +72,7 @@ pub(crate) fn solve(
             show(event);
         }
     };
+    notes.iter().for_each(&mut publish);
     let (mut orders, mut reported_s) = (orders.clone(), 0.0);
     let ended = loop {
         select! {

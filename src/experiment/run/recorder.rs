@@ -51,6 +51,8 @@ pub(crate) struct Recorder {
     iterations: Log,
     changed_options: Settings,
     first_solution_s: Option<f64>,
+    /// The warnings among the events, which the result repeats in its message.
+    warnings: Vec<String>,
     /// The first write that failed.
     trouble: Option<Error>,
     _heartbeat: Heartbeat,
@@ -79,6 +81,7 @@ impl Recorder {
             iterations,
             changed_options: Settings::default(),
             first_solution_s: None,
+            warnings: Vec::new(),
             trouble: None,
         })
     }
@@ -88,6 +91,11 @@ impl Recorder {
         self.spec.asks_for_certificate().then(|| self.folder.file(RunFolder::CERTIFICATE))
     }
 
+    /// Where the solver is to write its checkpoints.
+    pub(crate) fn checkpoint(&self) -> PathBuf {
+        self.folder.file(RunFolder::CHECKPOINT)
+    }
+
     /// Appends an event to the journal, and an iteration to its CSV file as well. `Finished` is
     /// left for [`Recorder::finish`].
     pub(crate) fn record(&mut self, event: &Event) {
@@ -95,6 +103,7 @@ impl Recorder {
         match event {
             Event::Finished(_) => return,
             Event::Iteration(iteration) => self.attempt(|it| it.iterations.append(iteration_row(iteration).as_bytes())),
+            Event::Note { is_warning: true, text, .. } => self.warnings.push(text.clone()),
             Event::OptionChanged { key, value, .. } => self.changed_options.set(key, value.clone()),
             _ => {}
         }
@@ -129,7 +138,13 @@ impl Recorder {
     fn close(mut self, outcome: &Outcome, result: RunResult) -> Result<RunResult> {
         self.attempt(|it| it.journal.append_event(&Event::Finished(outcome.clone())));
         let loss = self.trouble.as_ref().map(|trouble| format!("its other files are incomplete: {trouble}"));
-        let message = result.message.iter().cloned().chain(loss).reduce(|first, second| format!("{first}; {second}"));
+        let message = result
+            .message
+            .iter()
+            .chain(&self.warnings)
+            .cloned()
+            .chain(loss)
+            .reduce(|first, second| format!("{first}; {second}"));
         let Self { changed_options, first_solution_s, .. } = self;
         let result = RunResult { changed_options, first_solution_s, message, ..result };
         self.folder.write_result(&result)?;

@@ -12,6 +12,7 @@ use crate::experiment::base::files;
 use crate::experiment::records::reread::with_shown_zeros;
 use crate::experiment::records::run_spec::RunSpec;
 use crate::experiment::store::output_folder::OutputFolder;
+use crate::experiment::store::run_folder::RunFolder;
 use crate::experiment::store::run_index::{Run, RunIndex};
 use crate::instance::formats::{InputSpec, Loaded};
 use crate::instance::{Instance, SiteId};
@@ -96,6 +97,22 @@ impl Starts {
             other => other.clone(),
         };
         Ok(Self { path, source })
+    }
+
+    /// The checkpoint for `spec` to go on from: among the stored runs of its problem that have one, that of the run with
+    /// the best bound. The checkpoint of a lone run is returned whatever it is of, so that the solve says why it is ignored.
+    pub(crate) fn checkpoint(&self, spec: &RunSpec) -> Option<PathBuf> {
+        let file = |folder: &RunFolder| folder.file(RunFolder::CHECKPOINT).canonicalize().ok();
+        match &self.source {
+            Source::Result(_) => file(&RunFolder::of_result(&self.path)?),
+            Source::Runs(runs) => {
+                let bound = |run: &Run| run.state.result().and_then(|result| result.lower_bound).unwrap_or(0.0);
+                let alike = runs.iter().filter(|run| runs.len() == 1 || run.spec.problem() == spec.problem());
+                let saved = alike.filter_map(|run| Some((bound(run), file(&run.folder)?)));
+                saved.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+            }
+            Source::Unread(_) | Source::List(_) => None,
+        }
     }
 
     /// The number of sites, if the start is a list of them.

@@ -87,7 +87,7 @@ impl LaunchFolder {
 
 impl OutputFolder {
     /// Asks the launch at work here to stop. Its running solves save their best solutions, and
-    /// the next launch starts them again.
+    /// the next launch goes on from their checkpoints.
     pub(crate) fn stop(&self) -> Result<()> {
         let Some(launch) = LaunchFolder::latest(self)? else { return Ok(()) };
         fs::write(launch.path.join(STOP), "").doing("write to", &launch.path)?;

@@ -94,24 +94,36 @@ impl OutputFolder {
     /// Moves a run out of the plan's way, to where [`OutputFolder::restore`] finds it again.
     pub(crate) fn shelve(&self, id: &str) -> Result<()> {
         let superseded = self.shelved(id);
-        self.retire(id, &superseded)?;
+        self.discard(id, &superseded)?;
         move_folder(&self.file(Self::RUNS).join(id), superseded.path())
     }
 
     pub(crate) fn restore(&self, spec: &RunSpec) -> Result<()> {
+        self.discard(&spec.id, &self.run(spec))?;
         move_folder(self.shelved(&spec.id).path(), self.run(spec).path())
     }
 
-    /// Moves an attempt at the run `id` aside for good, if there is one in `folder`.
+    /// Moves aside an attempt at the run `id` that has no answer. Its checkpoint stays in `folder` for the next attempt.
     pub(crate) fn retire(&self, id: &str, folder: &RunFolder) -> Result<()> {
-        if !folder.path().exists() {
+        if files::names_in(folder.path())? == [RunFolder::CHECKPOINT] {
             return Ok(());
+        }
+        let checkpoint = self.discard(id, folder)?.map(|attempt| attempt.file(RunFolder::CHECKPOINT));
+        let kept = checkpoint.filter(|checkpoint| checkpoint.exists());
+        kept.map_or(Ok(()), |checkpoint| move_folder(&checkpoint, &folder.file(RunFolder::CHECKPOINT)))
+    }
+
+    /// Moves an attempt at the run `id` aside for good, if there is one in `folder`, and returns where it now is.
+    pub(crate) fn discard(&self, id: &str, folder: &RunFolder) -> Result<Option<RunFolder>> {
+        if !folder.path().exists() {
+            return Ok(None);
         }
         let mut attempt = 1;
         while self.shelved(&format!("{id}.{attempt}")).path().exists() {
             attempt += 1;
         }
-        move_folder(folder.path(), self.shelved(&format!("{id}.{attempt}")).path())
+        let aside = self.shelved(&format!("{id}.{attempt}"));
+        move_folder(folder.path(), aside.path()).map(|()| Some(aside))
     }
 }
 

@@ -63,6 +63,7 @@ impl RunFolder {
     pub(crate) const LOST: &str = "lost.csv";
     pub(crate) const MULTIPLIERS: &str = "multipliers.json";
     pub(crate) const CERTIFICATE: &str = "certificate.gz";
+    pub(crate) const CHECKPOINT: &str = "checkpoint.bin";
     pub(crate) const RESULT: &str = "result.json";
 
     pub(crate) fn new(path: impl Into<PathBuf>) -> Self {

@@ -17,6 +17,7 @@ use crate::experiment::records::plan::Plan;
 use crate::experiment::records::result::RunResult;
 use crate::experiment::records::run_spec::RunSpec;
 use crate::experiment::store::output_folder::OutputFolder;
+use crate::experiment::store::run_folder::RunFolder;
 use crate::experiment::store::run_index::RunIndex;
 use crate::solver::{Status, Value};
 
@@ -108,7 +109,11 @@ impl<'a> Tuner<'a> {
         options.set("seed", Value::Integer(block.seed as i64));
         options.set("time_limit", Value::Real(trial.limit_s));
         let options = options.to_options().unwrap_or_default();
-        RunSpec { swept: changes, ..own.varied(&trial.configuration.name(), &options, own.options.nearest_preset()) }
+        RunSpec {
+            swept: changes,
+            checkpoint: None,
+            ..own.varied(&trial.configuration.name(), &options, own.options.nearest_preset())
+        }
     }
 
     /// Races until the race is finished or stopped, and calls `show` after each batch of runs.
@@ -145,6 +150,10 @@ impl<'a> Tuner<'a> {
                 let state = self.output.run(spec).state()?;
                 // A run that failed counts as unsolved, but one that was stopped is solved again.
                 let result = state.result().filter(|result| result.status != Status::Interrupted);
+                if result.is_some() {
+                    // Nothing goes on from a run that was capped.
+                    let _ = fs::remove_file(self.output.run(spec).file(RunFolder::CHECKPOINT));
+                }
                 was_stopped |= result.is_none();
                 trial.timing = result.map(|result| timing(result, trial.limit_s));
             }

@@ -38,7 +38,7 @@ pub(crate) struct Effect {
     pub(crate) value: Value,
     /// How many times as long the runs take without it.
     pub(crate) estimate: Option<Estimate>,
-    /// Whether some of those runs were capped, so that the true ratio is larger.
+    /// Whether some of those runs were capped and none with it, so that the true ratio is larger.
     pub(crate) is_capped: bool,
     /// Whether the evidence shows that it matters.
     pub(crate) matters: bool,
@@ -114,6 +114,7 @@ impl Race {
     pub(crate) fn effects(&self) -> Vec<Effect> {
         let Some(round) = self.latest_round(Purpose::Ablation) else { return Vec::new() };
         let best = self.changes(round.leader());
+        let was_capped = |id| (0..round.blocks.len()).any(|block| round.is_capped(id, block) == Some(true));
         let effects = round.entrants.iter().skip(1).filter_map(|entrant| {
             let (id, kept) = (entrant.configuration, self.changes(entrant.configuration));
             let (key, value) = best.iter().find(|(key, _)| kept.get(key).is_none())?;
@@ -121,7 +122,7 @@ impl Race {
                 key: key.to_owned(),
                 value: value.clone(),
                 estimate: round.against_leader(id),
-                is_capped: (0..round.blocks.len()).any(|block| round.is_capped(id, block) == Some(true)),
+                is_capped: was_capped(id) && !was_capped(round.leader()),
                 matters: entrant.dropped.is_some(),
             })
         });

@@ -50,6 +50,8 @@ pub(in crate::tui) struct History {
     pub(in crate::tui) changes: Vec<Change>,
     pub(in crate::tui) iterations: Vec<Iteration>,
     pub(in crate::tui) outcome: Option<Outcome>,
+    /// The latest note, such as that the solve goes on from a checkpoint.
+    pub(in crate::tui) note: Option<String>,
     /// The time of the latest event.
     pub(in crate::tui) seconds: f64,
     /// The totals after each iteration.
@@ -66,8 +68,13 @@ pub(in crate::tui) struct History {
 impl History {
     pub(in crate::tui) fn record(&mut self, event: Event) {
         let seconds = match event {
+            Event::Note { seconds, text, .. } => {
+                self.note = Some(text);
+                seconds
+            }
             Event::Started { seconds, .. } => {
-                *self = Self { has_begun: true, ..Self::default() };
+                let note = self.note.take().filter(|_| !self.has_begun);
+                *self = Self { has_begun: true, note, ..Self::default() };
                 seconds
             }
             Event::Phase { seconds, phase, .. } => {

@@ -34,6 +34,7 @@ pub(in crate::tui) fn spec() -> RunSpec {
         input: InputSpec::file("sample.tsp"),
         fingerprint: "0".to_owned(),
         start: Vec::new(),
+        checkpoint: None,
     }
 }
 

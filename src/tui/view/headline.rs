@@ -22,7 +22,10 @@ pub(super) fn draw(canvas: &mut Canvas<'_>, area: Rect, app: &App, run: &Run, mo
         None => moment.iterations.last().and_then(|last| last.memory_mib).map(|mib| ("memory ", mib)),
     };
     let memory = memory.map(|(name, mib)| vec![faint(name), plain(text::memory(mib))]).unwrap_or_default();
-    canvas.write_ends(row(lines, 1), &bounds(run, moment, app.session.insight(run)), &memory);
+    let mut bounds = bounds(run, moment, app.session.insight(run));
+    let note = app.session.feed(run).and_then(|feed| feed.history.note.as_ref()).filter(|_| moment.outcome.is_none());
+    bounds.extend(note.map(|note| faint(format!("   {note}"))));
+    canvas.write_ends(row(lines, 1), &bounds, &memory);
     Rect { y: area.y + area.height.min(2), height: area.height.saturating_sub(2), ..area }
 }
 

@@ -67,6 +67,7 @@ fn each_stage_shows_its_own_gauges() {
         ("subgradient_tree", "Tree: subgradient steps"),
         ("ascent_tree", "Tree: ascent"),
         ("lp_tree", "Tree: LP"),
+        ("certificate", "Being written"),
     ];
     for (stage, _) in expected {
         let mut app = workbench(true);

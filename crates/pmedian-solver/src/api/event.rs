@@ -10,6 +10,7 @@ use crossbeam_channel::{Receiver, Sender};
 use pmedian_instance::SiteId;
 use serde::{Deserialize, Serialize};
 
+use super::checkpoint::Checkpointing;
 use super::options::named_enum;
 use super::{IslandStates, Outcome, SiteSet, SitesNeeded, Stage, Value, relative_gap};
 
@@ -29,6 +30,9 @@ pub struct SolveHooks {
     /// The file to write a certificate to: a proof of the outcome's status and bound that can be checked without the
     /// solver. [`Outcome::certified`] says whether it was written.
     pub certificate: Option<PathBuf>,
+    /// Only the `pmedian` command sets this, and it may change in any release.
+    #[doc(hidden)]
+    pub checkpointing: Option<Checkpointing>,
 }
 
 impl SolveHooks {
@@ -40,7 +44,14 @@ impl SolveHooks {
 
 impl Default for SolveHooks {
     fn default() -> Self {
-        Self { events: None, commands: None, started: Instant::now(), start: Vec::new(), certificate: None }
+        Self {
+            events: None,
+            commands: None,
+            started: Instant::now(),
+            start: Vec::new(),
+            checkpointing: None,
+            certificate: None,
+        }
     }
 }
 
@@ -99,6 +110,9 @@ pub enum Event {
     Iteration(Iteration),
     /// The state of the sites. Sent a few times a second at most, and once more at the end.
     Sites(SiteStates),
+    /// Something that the user should know, such as that the solve goes on from a checkpoint.
+    #[non_exhaustive]
+    Note { seconds: f64, is_warning: bool, text: String },
     /// A second has passed with no other event.
     #[non_exhaustive]
     Working { seconds: f64, memory_mib: Option<f64> },
@@ -116,6 +130,12 @@ pub enum Event {
 }
 
 impl Event {
+    /// An [`Event::Note`], for the time before a solve begins.
+    #[doc(hidden)]
+    pub fn note(seconds: f64, is_warning: bool, text: String) -> Self {
+        Self::Note { seconds, is_warning, text }
+    }
+
     /// An [`Event::Working`], for the time before a solve begins.
     #[doc(hidden)]
     pub fn working(seconds: f64, memory_mib: Option<f64>) -> Self {

@@ -1,5 +1,6 @@
 //! The types that a caller sees: options, events and the outcome.
 
+pub(crate) mod checkpoint;
 mod event;
 pub(crate) mod options;
 mod outcome;

@@ -31,6 +31,8 @@ named_enum! {
         AscentTree = "ascent_tree",
         /// Branch and bound with the LP at each node.
         LpTree = "lp_tree",
+        /// Writing the certificate, after the search has ended.
+        Certificate = "certificate",
     }
 }
 

@@ -25,10 +25,11 @@ pub(super) use master_lp::{MasterLp, MasterSolution};
 use phase2::Phase2;
 pub(super) use separation::{CriticalLevel, algorithm_2};
 
+use crate::api::checkpoint::Part;
 use crate::api::{Phase, Stage};
 use crate::heuristics::Primal;
 use crate::lagrangian::Multipliers;
-use crate::problem::{Fixing, Per, Problem, Site, count_free, keep_incumbent_feasible};
+use crate::problem::{Fixing, Outline, Per, Problem, Site, count_free, keep_incumbent_feasible};
 use crate::proof::Proof;
 use crate::runtime::StepResult;
 use crate::state::{Context, Snapshot, solve_trivial};
@@ -42,6 +43,11 @@ pub(super) fn solve(
     mut warm_duals: Option<Multipliers>,
 ) -> StepResult<Infallible> {
     cx.enter(Phase::Phase1);
+    if let Some((outline, multipliers)) = cx.restore::<(Outline, _)>(Part::Master)
+        && let Some(reduced) = problem.reduced_to(&outline)
+    {
+        (problem, warm_duals) = (reduced, multipliers);
+    }
     loop {
         solve_trivial(cx, &problem)?;
         problem.forbid_above(cx.bounds.primal_bound());
@@ -61,6 +67,7 @@ pub(super) fn solve(
         warm_duals = Some(multipliers.restrict(&restricted));
         problem = restricted.problem;
         problem.continue_proof(proof.as_ref());
+        cx.save(Part::Master, || (problem.outline(), &warm_duals));
     }
 }
 
@@ -92,7 +99,9 @@ fn two_phases(cx: &mut Context, problem: &Problem, warm_duals: Option<&Multiplie
     // Addition (`phase2.restarts`): restart if fewer than half of the sites would remain. The incumbent's sites remain
     // even if they are fixed closed, so their number is subtracted from the threshold.
     let incumbent_size = cx.bounds.incumbent_in(problem).map_or(0, |incumbent| incumbent.len());
-    let restart_at = if cx.options.restarts { (fixings.len() / 2).saturating_sub(incumbent_size) } else { 0 };
+    // A restart would discard the open nodes of a checkpoint.
+    let may_restart = cx.options.restarts && !cx.can_restore(Part::OpenNodes);
+    let restart_at = if may_restart { (fixings.len() / 2).saturating_sub(incumbent_size) } else { 0 };
     if count_free(&fixings) < restart_at {
         return Continue(Restart { fixings, multipliers, proof: master.proof });
     }

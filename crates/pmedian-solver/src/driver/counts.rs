@@ -42,6 +42,7 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian, solver: CountSolver) -
     if !(is_limited || is_weak) {
         return Continue(());
     }
+    cx.close_steps();
     let mut bounds = lagrangian::bounds_by_count(problem, &dual.multipliers.clients);
     bounds.truncate(problem.most_open() + 1);
     let mut evidence = CountEvidence::of(problem, &dual.multipliers.clients, &bounds);

@@ -1,8 +1,10 @@
 //! The phases of the method `benders`, in order.
 
 use std::convert::Infallible;
+use std::ops::ControlFlow::Continue;
 
 use super::{counts, coverage, start, weak_relaxation};
+use crate::api::checkpoint::Step;
 use crate::islands::{self, Size};
 use crate::lagrangian::{self, Lagrangian};
 use crate::problem::Problem;
@@ -23,50 +25,92 @@ pub(super) enum Entry<'a> {
 
 /// Runs the phases until one ends the search. Each `?` returns once there is a proof or a limit is reached.
 pub(super) fn fast_path(cx: &mut Context, entry: Entry) -> StepResult<Infallible> {
-    let mut dual = match entry {
-        Entry::Part(dual) => dual,
-        Entry::Root(problem) => {
-            let mut problem = presolve::reduce(cx, problem);
-            start::run(cx, &problem)?;
-            solve_trivial(cx, &problem)?;
-            covering::find_incumbent(cx, &problem)?;
-            start::expect_as_many_as_incumbent(cx, &mut problem);
+    let (mut dual, first) = match entry {
+        Entry::Part(dual) => (dual, Step::Cuts),
+        Entry::Root(problem) => through_ascent(cx, problem)?,
+    };
+    // A search that goes on from a checkpoint skips the steps that had ended.
+    let begins = |cx: &Context, step: Step, dual: &Lagrangian| {
+        if first <= step {
+            cx.begin_step(step);
+            dual.save(cx);
+        }
+        first <= step
+    };
+    if begins(cx, Step::SmallIslands, &dual) {
+        // Where all islands are small, solving them is quicker than adding cuts to the whole problem.
+        islands::solve(cx, &dual, Size::Small, solve_part)?;
+    }
+    cx.check()?;
+
+    if begins(cx, Step::Cuts, &dual) {
+        let is_large = cx.is_main() || dual.problem.clients.len() >= LEAST_CLIENTS_FOR_CUTS;
+        if is_large && lagrangian::suits_cuts(&cx.options, &dual) {
+            dual = lagrangian::cut_loop(cx, dual, false)?;
+        }
+        dual = lagrangian::fix_sites(cx, &dual, true).unwrap_or(dual);
+        solve_trivial(cx, &dual.problem)?;
+    }
+    if begins(cx, Step::Islands, &dual) {
+        islands::solve(cx, &dual, Size::Any, solve_part)?;
+    }
+    if begins(cx, Step::SubgradientTree, &dual) {
+        weak_relaxation::search(cx, &dual)?;
+    }
+    if first > Step::AscentTree || lagrangian::suits_tree(&cx.options, &dual) {
+        if begins(cx, Step::AscentTree, &dual) {
+            let stop_if_stalled = cx.options.alternate && cx.options.ascent_cuts;
+            lagrangian::branch_and_bound(cx, &dual, benders::solve, stop_if_stalled)?;
+        }
+        // The tree has stalled, so it starts again from a root with many more cuts.
+        if begins(cx, Step::ThoroughCuts, &dual) {
+            dual = lagrangian::cut_loop(cx, dual, true)?;
+            solve_trivial(cx, &dual.problem)?;
+        }
+        if begins(cx, Step::SecondAscentTree, &dual) {
+            lagrangian::branch_and_bound(cx, &dual, benders::solve, false)?;
+        }
+    }
+    // Phase 1, the reductions and Phase 2, with the multipliers choosing the master's first rows.
+    begins(cx, Step::Benders, &dual);
+    benders::solve(cx, dual.problem, Some(dual.multipliers))
+}
+
+/// Runs the phases up to the ascent and the searches of the other questions, or takes up a checkpoint. Continues with
+/// the ascent's state, and the first step that is left.
+fn through_ascent<'a>(cx: &mut Context, problem: Problem<'a>) -> StepResult<(Lagrangian<'a>, Step)> {
+    let mut problem = presolve::reduce(cx, problem);
+    let saved_step = cx.take_up_checkpoint();
+    if saved_step.is_none() {
+        start::run(cx, &problem)?;
+    }
+    solve_trivial(cx, &problem)?;
+    covering::find_incumbent(cx, &problem)?;
+    start::expect_as_many_as_incumbent(cx, &mut problem);
+    let dual = match saved_step.zip(Lagrangian::restore(cx, &problem)) {
+        Some((step, dual)) => {
+            solve_trivial(cx, &dual.problem)?;
+            if step > Step::Ascent {
+                return Continue((dual, step));
+            }
+            lagrangian::ascend_on(cx, dual)?
+        }
+        None => {
             let problem = presolve::open_forced_sites(cx, problem);
             solve_trivial(cx, &problem)?;
             let Some(incumbent) = cx.bounds.incumbent_in(&problem).filter(|_| cx.options.ascent) else {
                 // This is the paper's method.
-                return benders::solve(cx, problem, None);
+                cx.begin_step(Step::Benders);
+                match benders::solve(cx, problem, None)? {}
             };
-            let dual = lagrangian::ascend(cx, problem, &incumbent, true)?;
-            solve_trivial(cx, &dual.problem)?;
-            coverage::search(cx, &dual, |cx, problem| fast_path(cx, Entry::Root(problem)))?;
-            counts::search(cx, &dual, solve_part)?;
-            // Where all islands are small, solving them is quicker than adding cuts to the whole problem.
-            islands::solve(cx, &dual, Size::Small, solve_part)?;
-            dual
+            cx.begin_step(Step::Ascent);
+            lagrangian::ascend(cx, problem, &incumbent, true)?
         }
     };
-    cx.check()?;
-
-    let is_large = cx.is_main() || dual.problem.clients.len() >= LEAST_CLIENTS_FOR_CUTS;
-    if is_large && lagrangian::suits_cuts(&cx.options, &dual) {
-        dual = lagrangian::cut_loop(cx, dual, false)?;
-    }
-    let mut dual = lagrangian::fix_sites(cx, &dual, true).unwrap_or(dual);
     solve_trivial(cx, &dual.problem)?;
-    islands::solve(cx, &dual, Size::Any, solve_part)?;
-
-    weak_relaxation::search(cx, &dual)?;
-    if lagrangian::suits_tree(&cx.options, &dual) {
-        let stop_if_stalled = cx.options.alternate && cx.options.ascent_cuts;
-        lagrangian::branch_and_bound(cx, &dual, benders::solve, stop_if_stalled)?;
-        // The tree has stalled, so it starts again from a root with many more cuts.
-        dual = lagrangian::cut_loop(cx, dual, true)?;
-        solve_trivial(cx, &dual.problem)?;
-        lagrangian::branch_and_bound(cx, &dual, benders::solve, false)?;
-    }
-    // Phase 1, the reductions and Phase 2, with the multipliers choosing the master's first rows.
-    benders::solve(cx, dual.problem, Some(dual.multipliers))
+    coverage::search(cx, &dual, |cx, problem| fast_path(cx, Entry::Root(problem)))?;
+    counts::search(cx, &dual, solve_part)?;
+    Continue((dual, Step::SmallIslands))
 }
 
 /// The fast path for a part. The islands and the counts call it through a pointer, so that they need not import this file.

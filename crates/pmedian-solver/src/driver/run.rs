@@ -10,7 +10,8 @@ use pmedian_instance::{Instance, InstanceError, Objective, SiteId};
 
 use super::fast_path::{Entry, fast_path};
 use super::{start, thresholds};
-use crate::api::{Event, Method, Options, Outcome, Phase, SolveHooks, Status};
+use crate::api::checkpoint::Checkpointing;
+use crate::api::{Event, Method, Options, Outcome, Phase, SolveHooks, Stage, Status};
 use crate::baselines::{self, Formulation, Unproved, avella, compact, zebra};
 use crate::problem::Problem;
 use crate::proof::{Certificate, Goal};
@@ -43,6 +44,15 @@ pub fn solve_with(
     if hooks.start.iter().any(|site| site.index() >= instance.site_count()) {
         hooks.start.clear();
     }
+    let checkpointing = hooks.checkpointing.take();
+    let earlier = checkpointing.as_ref().and_then(|it| Some((it.earlier.as_ref()?, it.is_same_run)));
+    let earlier_solve_s = earlier.filter(|earlier| earlier.1).map_or(0.0, |earlier| earlier.0.solve_s);
+    if let Some((cost, sites)) = earlier.and_then(|earlier| earlier.0.incumbent.as_ref())
+        && (count.allows(hooks.start.len()).then(|| instance.objective(&hooks.start)).flatten())
+            .is_none_or(|given| *cost <= given)
+    {
+        hooks.start.clone_from(sites);
+    }
     let control = Control::new(options, hooks);
     let began = control.seconds();
     control.send(Event::Started {
@@ -58,7 +68,9 @@ pub fn solve_with(
     let outcome = pool.map_err(|error| format!("cannot start the solver's threads: {error}")).and_then(|pool| {
         let (sender, result) = crossbeam_channel::bounded(1);
         let result = pool.in_place_scope(|scope| {
-            scope.spawn(|_| _ = sender.send(catch_unwind(AssertUnwindSafe(|| search(instance, count, &control)))));
+            scope.spawn(|_| {
+                _ = sender.send(catch_unwind(AssertUnwindSafe(|| search(instance, count, &control, checkpointing))))
+            });
             control.monitor_until(&result)
         });
         result.ok_or("the solver's threads ended early")?.map_err(|panic| {
@@ -69,7 +81,7 @@ pub fn solve_with(
     let mut outcome =
         outcome.unwrap_or_else(|message| Outcome { message: Some(message), ..Outcome::empty(Status::Failed) });
     outcome.total_s = control.seconds();
-    outcome.solve_s = outcome.total_s - began;
+    outcome.solve_s = earlier_solve_s + outcome.total_s - began;
     outcome.peak_mib = memory::peak_mib();
     let multipliers = std::mem::take(&mut outcome.multipliers);
     control.send(Event::Finished(outcome.clone()));
@@ -102,7 +114,12 @@ fn is_threshold(objective: Objective) -> bool {
 
 /// Runs the start heuristic and then the method, on the solver's thread pool. The outcome lacks the total times and the
 /// peak memory, which [`solve`] adds.
-pub(super) fn search(instance: &Instance, count: SiteCount, control: &Control) -> Outcome {
+pub(super) fn search(
+    instance: &Instance,
+    count: SiteCount,
+    control: &Control,
+    checkpointing: Option<Checkpointing>,
+) -> Outcome {
     let mut problem = Problem::of(instance, count);
     problem.interrupt = Some(&control.interrupt);
     let mut cx = Context::new(control, &problem);
@@ -114,6 +131,7 @@ pub(super) fn search(instance: &Instance, count: SiteCount, control: &Control) -
     problem.proof = cx.certificate.as_ref().map(|certificate| certificate.root.clone());
     problem.proof.iter().for_each(|root| root.evaluate(problem.least_constant()));
     let (cost_bound, is_whole) = (problem.cost_bound, problem.objective_step.is_some());
+    checkpointing.into_iter().for_each(|checkpointing| cx.keep_checkpoints(checkpointing));
     cx.enter(Phase::Start);
     let began = control.seconds();
     match is_threshold(instance.question().objective) {
@@ -139,9 +157,11 @@ pub(super) fn search(instance: &Instance, count: SiteCount, control: &Control) -
     cx.reporter.send_sites(control, Some(&open_sites));
     let Reporter { iterations, nodes, .. } = cx.reporter;
     let outcome = checked_outcome(instance, count, &cx, status, open_sites);
+    cx.end_checkpoints(outcome.status);
     let has_bound = cx.options.method != Method::Popstar || status == Status::Optimal;
     let lower_bound = outcome.lower_bound.filter(|_| has_bound);
     let written = cx.certificate.take().filter(|_| outcome.status != Status::Failed).map(|certificate| {
+        cx.enter_stage(Stage::Certificate);
         let bound = cx.bounds.raw_dual_bound().min(cx.bounds.cutoff()).max(0.0);
         let magnitude = [bound, cost_bound].into_iter().find(|size| size.is_normal()).unwrap_or(1.0);
         certificate.write(instance, Goal { bound, magnitude, is_whole })
@@ -167,6 +187,8 @@ pub(super) fn search(instance: &Instance, count: SiteCount, control: &Control) -
 /// method ends with neither.
 fn run_method(cx: &mut Context, problem: Problem) -> StepResult<Unproved> {
     if is_threshold(problem.instance().question().objective) {
+        // These searches go on from their bounds alone.
+        cx.inherit_bound().into_iter().for_each(|bound| cx.bounds.update_dual_bound(bound));
         match thresholds::solve(cx, &problem)? {}
     }
     // The fast path runs the start heuristic itself, after presolve.

@@ -37,7 +37,7 @@ fn check(method: Method, seed: u64, share: f64) -> Outcome {
     let outcome = pool
         .build()
         .unwrap()
-        .install(|| super::run::search(&instance, pmedian_instance::internal::SiteCount::Exactly(p), &control));
+        .install(|| super::run::search(&instance, pmedian_instance::internal::SiteCount::Exactly(p), &control, None));
 
     let case = format!("seed {seed}, {method}, optimum {optimum}: {outcome:?}");
     for event in events.try_iter() {

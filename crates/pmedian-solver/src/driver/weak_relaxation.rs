@@ -5,6 +5,7 @@
 
 use std::ops::ControlFlow::Continue;
 
+use crate::api::checkpoint::Part;
 use crate::api::{Phase, Stage};
 use crate::benders;
 use crate::lagrangian::{self, Lagrangian};
@@ -34,16 +35,18 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian) -> StepResult {
     }
     let unavoidable = problem.least_constant() + problem.least_costs().iter().sum::<f64>();
     let gap = |cx: &Context, bound: f64| (cx.bounds.cutoff() - bound) / (cx.bounds.primal_bound() - unavoidable);
-    let mut root_bound = cx.bounds.raw_dual_bound();
+    // A search that goes on from a checkpoint repeats the turn that it was in.
+    let saved_turn: Option<(f64, u64)> = cx.restore(Part::Turns);
+    let mut root_bound = saved_turn.map_or(cx.bounds.raw_dual_bound(), |turn| turn.0);
     // Without a primal bound the gap is NaN, and so is under neither threshold.
     let is_at_least = |cx: &Context, bound: f64, share: f64| gap(cx, bound) >= share;
-    if is_at_least(cx, root_bound, TRIAL_GAP) && dual.cuts.is_empty() {
+    if saved_turn.is_none() && is_at_least(cx, root_bound, TRIAL_GAP) && dual.cuts.is_empty() {
         // The gap may be the incumbent's fault, since no cut loop has run the heuristics.
         lagrangian::run_heuristics(cx, dual, false);
         cx.check()?;
     }
     // A bound under the unavoidable cost shows that the ascent lacked precision, and not that the relaxation is weak.
-    if !is_at_least(cx, root_bound, TRIAL_GAP) || root_bound < unavoidable {
+    if saved_turn.is_none() && (!is_at_least(cx, root_bound, TRIAL_GAP) || root_bound < unavoidable) {
         return Continue(());
     }
     let Some(root) = Root::new(cx, problem, &lagrangian::drop_cuts(cx, dual).multipliers.clients) else {
@@ -53,8 +56,9 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian) -> StepResult {
     cx.enter(Phase::Phase2);
     cx.enter_stage(Stage::SubgradientTree);
     let mut tree = SubgradientTree::new(cx, &root, NODES_AS_ONE);
-    let mut work = (WORK_PER_GAP * gap(cx, root_bound).min(WIDE_GAP)) as u64;
+    let mut work = saved_turn.map_or((WORK_PER_GAP * gap(cx, root_bound).min(WIDE_GAP)) as u64, |turn| turn.1);
     loop {
+        cx.save(Part::Turns, || (root_bound, work));
         tree.run(cx, work)?;
         if is_at_least(cx, root_bound, WIDE_GAP) {
             let lp_bound = lagrangian::give_turn(cx, dual, benders::solve, work / LP_DIVISOR);

@@ -1,11 +1,13 @@
 //! How much work one search of an island may do. The effort rises only when no island has a query left at the current
 //! one.
 
+use serde::{Deserialize, Serialize};
+
 /// The node limit of the first exact search, and the factor by which each later limit is larger.
 const NODES: u64 = 30;
 
 /// The limit on one search of an island. A greater value allows more work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Effort {
     /// Only the swap search, with the Lagrangian bound of the parent's multipliers.
     Swaps,

@@ -8,6 +8,7 @@ use std::convert::Infallible;
 use super::effort::Effort;
 use super::relaxation::Component;
 use super::value_function::{Answer, Query, ValueFunction};
+use crate::api::checkpoint::{Part, digest};
 use crate::heuristics::{LocalSearch, largest};
 use crate::lagrangian::Lagrangian;
 use crate::problem::{Client, Demand, Key, Per, Problem, Restricted, Site};
@@ -59,7 +60,7 @@ pub(super) struct Island {
     /// The nodes solved since the caller last added them to its own count.
     pub nodes: u64,
     /// Solutions to begin from. The first search evaluates and removes them.
-    seeds: Vec<Vec<Site>>,
+    pub seeds: Vec<Vec<Site>>,
 }
 
 impl Island {
@@ -222,10 +223,19 @@ impl Island {
             query,
             bound: cx.bounds.rounded_dual_bound(),
             found: cx.bounds.primal_bound(),
-            effort: request.effort,
+            // A search that a limit has cut short has not had its effort, and is repeated after a checkpoint.
+            effort: if parent.control.halt().is_some() { Effort::Swaps } else { request.effort },
             is_proved: cx.bounds.is_proved(),
             proof: problem.proof.clone().map(|root| (root, cx.bounds.cutoff())),
         });
+        if parent.is_saving() {
+            parent.save(self.part(), || &self.value_function);
+        }
+    }
+
+    /// Its place in a checkpoint. Its answers hold for any island with the same clients, radii and opening costs.
+    pub fn part(&self) -> Part {
+        Part::Island(digest(&self.component))
     }
 
     /// Runs the swap search from the incumbent. For the island's first query, and for a fixed cardinality, it also runs

@@ -10,6 +10,7 @@
 //!    [`effort`], until the dual bound reaches the cutoff.
 
 mod centring;
+mod checkpoint;
 mod effort;
 mod evidence;
 mod island;
@@ -23,6 +24,7 @@ mod value_function;
 use std::collections::HashMap;
 use std::ops::ControlFlow::Continue;
 
+use checkpoint::{Saved, restore_islands};
 use effort::Effort;
 use evidence::Evidence;
 use island::{Island, IslandSolver, ParentDuals, Request};
@@ -102,7 +104,11 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
     let dual = duals.without_cuts;
     let problem = &dual.problem;
     let Some(incumbent) = cx.bounds.incumbent_in(problem) else { return Continue(()) };
-    let mut relaxation = cx.control.timed(Work::Separation, || PartialRelaxation::new(&cx.bounds, dual));
+    let mut saved = Saved::restore(cx, problem);
+    let mut relaxation = cx.control.timed(Work::Separation, || match &saved {
+        Some(saved) => saved.relaxation(problem),
+        None => PartialRelaxation::new(&cx.bounds, dual),
+    });
     let mut request = Request {
         cardinality_dual: relaxation.round_to_step(dual.multipliers.cardinality_dual),
         window: 0.0,
@@ -116,6 +122,11 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
     let (mut progress, mut evidence) = (Progress::default(), Evidence::of(problem));
     let (mut growths, mut threshold) =
         (0, FIRST_THRESHOLD * (request.cardinality_dual + problem.typical_opening_cost).abs());
+    if let Some(saved) = &saved {
+        (request.cardinality_dual, request.window, request.effort) =
+            (saved.cardinality_dual, saved.window, saved.effort);
+        (growths, threshold) = saved.growth;
+    }
     loop {
         let decomposition = cx.control.timed(Work::Separation, || relaxation.decompose());
         if !size.admits(cx, problem, &decomposition.components) {
@@ -130,6 +141,11 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             old.remove(&component.key()).unwrap_or_else(|| Island::new(component, [&incumbent, &relaxed]))
         }));
         islands.sort_by_key(|island| std::cmp::Reverse(island.component.clients.len()));
+        if saved.take().is_some() {
+            restore_islands(cx, &mut islands);
+        }
+        old.values().filter(|_| cx.is_saving()).for_each(|outgrown| cx.forget(outgrown.part()));
+        Saved::save(cx, &relaxation, &request, (growths, threshold));
         loop {
             // New and large islands get the cheap swap search first. A new island often grows again, and a large one's
             // solutions move μ. Either would waste an exact search.
@@ -178,6 +194,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             if !worked {
                 let Some(effort) = request.effort.next() else { return Continue(()) };
                 request.effort = effort;
+                Saved::save(cx, &relaxation, &request, (growths, threshold));
                 progress.report(cx, problem, &islands, &request);
                 cx.end_phase1();
                 cx.enter(Phase::Phase2);

@@ -5,6 +5,8 @@
 //! A dualised client only changes the opening costs and the constant. Apart from the cardinality, sites are therefore
 //! linked only by modelled clients, and each connected component is an island.
 
+use serde::{Deserialize, Serialize};
+
 use super::centring::{DualRange, centre};
 use crate::lagrangian::Lagrangian;
 use crate::numerics::partition::Partition;
@@ -23,6 +25,7 @@ const COVER: f64 = 1.4;
 const MULTIPLIER_SLACK: f64 = 1e-3;
 
 /// The clients and sites of one island.
+#[derive(Serialize, Deserialize)]
 pub(super) struct Component {
     /// The modelled clients, each with its radius.
     pub clients: Vec<(Client, f64)>,
@@ -54,11 +57,11 @@ pub(super) struct Decomposition {
 }
 
 /// How the relaxation treats one client.
-#[derive(Clone, Copy, Debug)]
-struct ClientModel {
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct ClientModel {
     is_modelled: bool,
     /// The radius of a modelled client, or the multiplier λ of a dualised one.
-    radius: f64,
+    pub radius: f64,
     /// The number of sites that cost the client less than `radius`.
     inside: usize,
 }
@@ -100,9 +103,9 @@ pub(super) struct PartialRelaxation<'p> {
     /// A number of which every cost in the relaxation is a multiple, so that its sums are exact. It is `None` if the
     /// problem has no exact step, or if the sums would be too large.
     pub objective_step: Option<f64>,
-    models: Per<Client, ClientModel>,
+    pub models: Per<Client, ClientModel>,
     /// The absolute value of each site's reduced cost, at the multipliers that centring gave.
-    margins: Per<Site, f64>,
+    pub margins: Per<Site, f64>,
 }
 
 impl<'p> PartialRelaxation<'p> {

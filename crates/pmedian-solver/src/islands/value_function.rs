@@ -5,12 +5,14 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::effort::Effort;
 use crate::problem::Site;
 use crate::proof::Proof;
 
 /// What one search of an island computes.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Query {
     /// The least cost with any number of sites, when this cardinality dual is added to every opening cost.
     Dualised(f64),
@@ -19,7 +21,7 @@ pub(super) enum Query {
 }
 
 /// The result of one search.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Answer {
     pub query: Query,
     /// The search's dual bound.
@@ -30,6 +32,7 @@ pub(super) struct Answer {
     /// Whether the search ended with a proof, so that more effort would add nothing.
     pub is_proved: bool,
     /// For a certificate: the root of the search's proof, and the cutoff at which it ended.
+    #[serde(skip)]
     pub proof: Option<(Proof, f64)>,
 }
 
@@ -49,7 +52,7 @@ impl Answer {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct ValueFunction {
     /// For each number of open sites, the cost and the sites of the cheapest known solution.
     pub solutions: BTreeMap<usize, (f64, Vec<Site>)>,

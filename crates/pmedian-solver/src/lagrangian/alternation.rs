@@ -7,6 +7,8 @@
 
 use std::convert::Infallible;
 
+use serde::{Deserialize, Serialize};
+
 use super::primal::run_heuristics;
 use super::{Lagrangian, Multipliers, fix_sites};
 use crate::heuristics::LocalSearch;
@@ -50,6 +52,7 @@ const WORK_PER_PAIR: u64 = 200;
 /// Solves a problem by the LP, given the ascent's multipliers. It returns only when that search ends.
 pub(crate) type NodeSolver = fn(&mut Context, Problem, Option<Multipliers>) -> StepResult<Infallible>;
 
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Alternation {
     period: u64,
     /// The search's work and gap when the period began.

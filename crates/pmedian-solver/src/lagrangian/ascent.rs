@@ -5,11 +5,14 @@
 
 use std::ops::ControlFlow::Continue;
 
+use serde::{Deserialize, Serialize};
+
 use super::alternation::is_narrow;
 use super::dual::{Lagrangian, StepSchedule};
 use super::fixing::fix_sites;
 use super::{core, primal};
 use crate::api::Phase;
+use crate::api::checkpoint::Part;
 use crate::problem::{Problem, Site};
 use crate::runtime::{StepResult, Work};
 use crate::state::{Context, Snapshot};
@@ -48,6 +51,30 @@ const STALLED_GAP_SHARE: f64 = 0.5;
 /// they came from.
 const RENEWAL_SHARE: f64 = 0.5;
 
+/// The rounds that have been taken under one schedule.
+#[derive(Serialize, Deserialize)]
+struct Rounds {
+    schedule: StepSchedule,
+    /// The search's dual bound after each round, and the bound that each round gave by itself, which may be lower.
+    bounds: Vec<f64>,
+    own_bounds: Vec<f64>,
+    has_fallen: bool,
+    /// The round after which the swap search next runs.
+    improve_at: usize,
+}
+
+impl Rounds {
+    fn none(schedule: StepSchedule) -> Self {
+        Self {
+            schedule,
+            bounds: Vec::new(),
+            own_bounds: Vec::new(),
+            has_fallen: false,
+            improve_at: FIRST_HEURISTIC_ROUND,
+        }
+    }
+}
+
 /// Runs the ascent from the solution `incumbent`, and returns its last state. If it `may_fix` sites, that state's
 /// problem may be smaller than `problem`, or trivial.
 pub(crate) fn ascend<'a>(
@@ -61,6 +88,14 @@ pub(crate) fn ascend<'a>(
     result.map_continue(|()| dual)
 }
 
+/// Goes on with an ascent that a checkpoint has saved, at the round that it had reached.
+pub(crate) fn ascend_on<'a>(cx: &mut Context, dual: Lagrangian<'a>) -> StepResult<Lagrangian<'a>> {
+    cx.enter(Phase::Ascent);
+    let begun = cx.restore(Part::Rounds);
+    let (dual, result) = ascend_from(cx, dual, SCHEDULE, begun, true);
+    result.map_continue(|()| dual)
+}
+
 /// Ascends on the aggregated problem first, if there is one, and then on `problem`. This recurses, since the aggregated
 /// problem may be aggregated again. Returns the last state, and whether the search has ended.
 fn ascend_aggregated_first<'a>(
@@ -69,7 +104,7 @@ fn ascend_aggregated_first<'a>(
     incumbent: &[Site],
     may_fix: bool,
 ) -> (Lagrangian<'a>, StepResult) {
-    let (mut dual, mut schedule) = match problem.aggregated() {
+    let (dual, schedule) = match problem.aggregated() {
         None => (cx.control.timed(Work::Ascent, || Lagrangian::new(problem, incumbent)), SCHEDULE),
         Some(aggregated) => {
             let aggregated_dual = cx.solve_aggregated(&aggregated, &problem, |subsolver| {
@@ -84,38 +119,40 @@ fn ascend_aggregated_first<'a>(
             (aggregated_dual.disaggregate(problem), SCHEDULE_NEAR_OPTIMUM)
         }
     };
+    ascend_from(cx, dual, schedule, None, may_fix)
+}
+
+fn ascend_from<'a>(
+    cx: &mut Context,
+    mut dual: Lagrangian<'a>,
+    mut schedule: StepSchedule,
+    mut begun: Option<Rounds>,
+    may_fix: bool,
+) -> (Lagrangian<'a>, StepResult) {
     let rounds = cx.options.ascent_steps.div_ceil(ROUND);
     let mut result = Continue(());
-    if dual.problem.may_leave_unserved() {
-        result = take_rounds(cx, &mut dual, SCHEDULE_WITH_MOMENTUM, MOMENTUM_ROUNDS_FACTOR * rounds, may_fix);
+    if dual.problem.may_leave_unserved() && begun.as_ref().is_none_or(|begun| begun.schedule.has_momentum) {
+        let so_far = begun.take().unwrap_or(Rounds::none(SCHEDULE_WITH_MOMENTUM));
+        result = take_rounds(cx, &mut dual, so_far, MOMENTUM_ROUNDS_FACTOR * rounds, may_fix);
         schedule = SCHEDULE_NEAR_OPTIMUM;
     }
     if result.is_continue() && !dual.problem.is_trivial() {
-        result = take_rounds(cx, &mut dual, schedule, rounds, may_fix);
+        result = take_rounds(cx, &mut dual, begun.unwrap_or(Rounds::none(schedule)), rounds, may_fix);
     }
     (dual, result)
 }
 
 /// Runs rounds until the bound stalls, the problem is trivial or the steps are used up. After each round it updates the
 /// dual bound, may run the swap search, and replaces `dual` by a smaller one if it `may_fix` enough sites.
-fn take_rounds(
-    cx: &mut Context,
-    dual: &mut Lagrangian,
-    schedule: StepSchedule,
-    rounds: usize,
-    may_fix: bool,
-) -> StepResult {
+fn take_rounds(cx: &mut Context, dual: &mut Lagrangian, so_far: Rounds, rounds: usize, may_fix: bool) -> StepResult {
     let control = cx.control;
-    // The search's dual bound after each round, and the bound that each round gave by itself, which may be lower.
-    let mut bounds: Vec<f64> = Vec::new();
-    let (mut own_bounds, mut has_fallen): (Vec<f64>, bool) = (Vec::new(), false);
-    let mut improve_at = FIRST_HEURISTIC_ROUND;
-    if dual.problem.instance().costs().terms() >= MANY_TERMS {
+    let Rounds { schedule, mut bounds, mut own_bounds, mut has_fallen, mut improve_at } = so_far;
+    if bounds.is_empty() && dual.problem.instance().costs().terms() >= MANY_TERMS {
         primal::improve(cx, dual, false);
         improve_at = 1;
     }
     let (first_cost, constant) = (cx.bounds.primal_bound(), dual.problem.least_constant());
-    for round in 1..=rounds {
+    for round in bounds.len() + 1..=rounds {
         let core = core::choose(cx, dual, has_fallen);
         let mut rule = schedule.at(round - 1);
         if has_fallen && !schedule.has_momentum {
@@ -126,7 +163,7 @@ fn take_rounds(
         own_bounds.push(dual.reduced_costs.bound);
         cx.bounds.update_dual_bound(dual.reduced_costs.bound);
         cx.record_duals(&dual.problem, &dual.multipliers.clients, dual.reduced_costs.bound);
-        bounds.push(cx.bounds.raw_dual_bound());
+        bounds.push(bounds.last().map_or(f64::NEG_INFINITY, |&last| last).max(cx.bounds.raw_dual_bound()));
         let gained =
             |rounds: usize| round.checked_sub(rounds + 1).map_or(f64::INFINITY, |at| bounds[round - 1] - bounds[at]);
         let gap = cx.bounds.primal_bound() - cx.bounds.raw_dual_bound();
@@ -145,12 +182,19 @@ fn take_rounds(
         if cx.is_main() && control.is_watched() {
             cx.reporter.k = dual.k_stats();
         }
+        dual.save_if_cheap(cx);
+        // A round that a limit has cut short gains little, which is no sign of a stall.
+        if control.halt().is_none() {
+            let so_far =
+                || Rounds { schedule, bounds: bounds.clone(), own_bounds: own_bounds.clone(), has_fallen, improve_at };
+            cx.save(Part::Rounds, so_far);
+        }
         cx.report(Snapshot { y: Some(&dual.y), ..Snapshot::of(&dual.problem) })?;
         if cx.bounds.primal_bound() - constant < RENEWAL_SHARE * (first_cost - constant)
             && let Some(incumbent) = cx.bounds.incumbent_in(&dual.problem).filter(|_| !dual.problem.is_trivial())
         {
             *dual = control.timed(Work::Ascent, || Lagrangian::new(dual.problem.clone(), &incumbent));
-            return take_rounds(cx, dual, schedule, rounds - round, may_fix);
+            return take_rounds(cx, dual, Rounds::none(schedule), rounds - round, may_fix);
         }
         if dual.problem.is_trivial()
             || (stalled && cx.bounds.primal_bound() - cx.bounds.raw_dual_bound() > STALLED_GAP_SHARE * gap)

@@ -8,6 +8,7 @@ use std::ops::ControlFlow::Continue;
 use super::ascent::ROUND;
 use super::dual::StepSchedule;
 use super::{Lagrangian, core, fix_sites, primal, separation};
+use crate::api::checkpoint::Part;
 use crate::api::{Options, Stage};
 use crate::runtime::{StepResult, Work};
 use crate::state::{Context, Snapshot};
@@ -44,8 +45,8 @@ pub(super) fn renew_cuts(cx: &mut Context, dual: &mut Lagrangian) -> usize {
 /// state, whose problem fixing may have made smaller. If `thorough`, it goes on for much smaller gains.
 pub(crate) fn cut_loop<'a>(cx: &mut Context, mut dual: Lagrangian<'a>, thorough: bool) -> StepResult<Lagrangian<'a>> {
     cx.enter_stage(Stage::AscentCuts);
-    let mut bounds = vec![dual.reduced_costs.bound];
-    let (mut heuristics_at, stall_share) = (1, if thorough { THOROUGH_STALL_SHARE } else { STALL_SHARE });
+    let (mut bounds, mut heuristics_at) = cx.restore(Part::Rounds).unwrap_or((vec![dual.reduced_costs.bound], 1));
+    let stall_share = if thorough { THOROUGH_STALL_SHARE } else { STALL_SHARE };
     while !dual.problem.is_trivial() {
         let round = bounds.len();
         let mut heuristic_task = (round >= heuristics_at).then(|| (cx.fork(), dual.clone()));
@@ -61,8 +62,10 @@ pub(crate) fn cut_loop<'a>(cx: &mut Context, mut dual: Lagrangian<'a>, thorough:
         if let Some(smaller) = fix_sites(cx, &dual, false) {
             dual = smaller;
         }
+        dual.save_if_cheap(cx);
         cx.report(Snapshot { y: Some(&dual.y), ..Snapshot::of(&dual.problem) })?;
         bounds.push(dual.reduced_costs.bound.max(bounds[round - 1]));
+        cx.save(Part::Rounds, || (&bounds, heuristics_at));
         if let [.., earlier, _, bound] = bounds[..]
             && (added == 0 || bound - earlier <= stall_share * (cx.bounds.cutoff() - bound))
         {

@@ -3,6 +3,8 @@
 //! [`Lagrangian::iterate`] runs one round. Other methods carry the state over to a restricted or an aggregated problem,
 //! so that the ascent need not start again there.
 
+use serde::{Deserialize, Serialize};
+
 use super::cuts::{Cut, CutSteps};
 use super::saddle::{self, Iterate, SaddleProblem};
 use super::scales::Scales;
@@ -44,7 +46,7 @@ const MOST_K_BLOCKS: usize = 32;
 
 /// The step size of each round. It starts at `first` for quick progress, and shrinks each round down to `least` so that
 /// the multipliers converge.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct StepSchedule {
     pub first: f64,
     pub least: f64,
@@ -82,7 +84,7 @@ pub(crate) struct Lagrangian<'a> {
     /// Each client's scale, to which the steps of its λ are proportional. See [`Scales`].
     pub(super) scale: Per<Client, f64>,
     /// The change of each λ in the last round, if that had momentum and it should continue.
-    velocity: Option<Per<Client, f64>>,
+    pub(super) velocity: Option<Per<Client, f64>>,
     /// Each site's y, averaged over the last steps of the last round.
     pub y: Per<Site, f64>,
     /// The safe bound and the reduced costs from the last evaluation. The bound is −∞ where they are only estimates.

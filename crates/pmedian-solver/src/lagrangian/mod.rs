@@ -11,6 +11,7 @@
 mod alternation;
 mod ascent;
 mod cells;
+mod checkpoint;
 mod core;
 mod cut_loop;
 mod cuts;
@@ -29,7 +30,7 @@ mod tests;
 mod tiles;
 
 pub(super) use alternation::give_turn;
-pub(super) use ascent::ascend;
+pub(super) use ascent::{ascend, ascend_on};
 pub(super) use cut_loop::{cut_loop, drop_cuts, suits_cuts};
 pub(super) use dual::Lagrangian;
 #[cfg(test)]

@@ -1,9 +1,11 @@
 //! A point of the Lagrangian dual.
 
+use serde::{Deserialize, Serialize};
+
 use crate::problem::{Client, Per, Restricted};
 
 /// The dual values of the clients' constraints and of Σy = p.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Multipliers {
     /// Each client's multiplier λ.
     pub clients: Per<Client, f64>,

@@ -7,11 +7,15 @@
 use std::ops::ControlFlow::Continue;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::alternation::{Alternation, NodeSolver};
+use super::checkpoint::{list_cuts, unlist_cuts};
 use super::cut_loop::{renew_cuts, suits_cuts};
 use super::cuts::Cut;
 use super::dual::StepSchedule;
 use super::{Lagrangian, core, primal};
+use crate::api::checkpoint::{Part, encode};
 use crate::api::{Options, Phase, Stage};
 use crate::problem::{Client, Fixing, NearLists, Per, ReducedCosts, Restricted, Site};
 use crate::runtime::{StepResult, Work};
@@ -71,8 +75,11 @@ pub(crate) fn branch_and_bound(
     cx.end_phase1();
     cx.enter(Phase::Phase2);
     cx.enter_stage(Stage::AscentTree);
-    let mut alternation = Alternation::new(cx);
-    alternation.before_tree(cx, dual, node_solver);
+    let alternation = cx.restore(Part::Alternation).unwrap_or_else(|| {
+        let mut alternation = Alternation::new(cx);
+        alternation.before_tree(cx, dual, node_solver);
+        alternation
+    });
     cx.check()?;
     let mut tree = Tree::new(dual.problem.sites.filled(Fixing::Free), dual.reduced_costs.clone());
     tree.record_to(&dual.problem, dual.problem.proof.as_ref());
@@ -83,11 +90,13 @@ pub(crate) fn branch_and_bound(
 
 /// The state in which a node's ascent ended, indexed by the root's clients and sites. Every open node holds one, so it
 /// uses `f32` to save memory.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct WarmStart {
     multipliers: Per<Client, f32>,
     /// Each site's y and reduced cost.
     sites: Per<Site, [f32; 2]>,
+    /// A checkpoint lists these apart, since many nodes share them.
+    #[serde(skip)]
     cuts: Vec<Cut>,
     core_rounds: Per<Site, u8>,
 }
@@ -274,6 +283,7 @@ impl<'p> Relaxation<'p> for LagrangianNodes<'p> {
         let reduced_costs = self.bound(cx, domain);
         if let Some(alternation) = &mut self.alternation {
             alternation.after_node(cx, self.root, self.node_solver);
+            cx.save(Part::Alternation, || *alternation);
             self.has_stalled |= self.stop_if_stalled && alternation.is_stalled(cx);
         }
         cx.check()?;
@@ -288,6 +298,15 @@ impl<'p> Relaxation<'p> for LagrangianNodes<'p> {
             }
         });
         Continue(Relaxed { reduced_costs, y, warm: self.warm_start() })
+    }
+
+    fn encode_warm_starts(warm_starts: &[&WarmStart]) -> Vec<u8> {
+        encode(&(warm_starts, list_cuts(warm_starts.iter().map(|warm_start| &warm_start.cuts[..]))))
+    }
+
+    fn decode_warm_starts(bytes: &[u8]) -> Vec<WarmStart> {
+        let (warm_starts, cuts): (Vec<WarmStart>, _) = postcard::from_bytes(bytes).unwrap_or_default();
+        warm_starts.into_iter().zip(unlist_cuts(cuts)).map(|(rest, cuts)| WarmStart { cuts, ..rest }).collect()
     }
 
     const STRONG_BRANCHING: bool = false;

@@ -3,6 +3,8 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
+use serde::{Deserialize, Serialize};
+
 /// A position with a type of its own, so that a client cannot be used where a site is meant.
 pub(crate) trait Key: Copy {
     fn new(index: usize) -> Self;
@@ -12,7 +14,7 @@ pub(crate) trait Key: Copy {
 macro_rules! key {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
         pub(crate) struct $name(u32);
 
         impl Key for $name {
@@ -38,7 +40,7 @@ key!(
 );
 
 /// One `T` for each client, or for each site.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Per<K, T>(Vec<T>, PhantomData<K>);
 
 impl<K: Key, T> Per<K, T> {

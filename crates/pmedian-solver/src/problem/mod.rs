@@ -14,6 +14,7 @@ mod evidence;
 mod heavy;
 mod index;
 mod near;
+mod outline;
 mod positions;
 mod questions;
 mod reduced_costs;
@@ -27,18 +28,21 @@ pub(super) use blocks::{BLOCK, Block};
 pub(super) use evidence::fixed;
 pub(super) use index::{Client, Key, Per, Site};
 pub(super) use near::{Near, NearLists};
+pub(super) use outline::Outline;
 use pmedian_instance::{ClientId, Instance, Metric, Rounding, SiteId};
 use rayon::prelude::*;
 pub(super) use reduced_costs::{ReducedCosts, count_free, keep_incumbent_feasible};
 use site_index::SiteIndex;
 pub(super) use site_index::Space;
 
+use serde::{Deserialize, Serialize};
+
 use crate::numerics::CompensatedSum;
 use crate::proof::Proof;
 use crate::runtime::Interrupt;
 
 /// Whether a site is still free, or is fixed closed or open.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Fixing {
     Free,
     Closed,

@@ -25,6 +25,9 @@ pub(crate) struct ObjectiveBounds {
     /// While the search is confined to one part of the solutions, a bound on all the others. `dual_bound` then holds
     /// for that part alone.
     bound_elsewhere: f64,
+    /// A bound on all solutions that an earlier solve has proved. The phases steer by `dual_bound` alone, since they
+    /// would take a bound that does not rise for a stall.
+    inherited: f64,
 }
 
 impl ObjectiveBounds {
@@ -41,6 +44,7 @@ impl ObjectiveBounds {
             primal_bound,
             dual_bound,
             bound_elsewhere: f64::INFINITY,
+            inherited: f64::NEG_INFINITY,
         }
     }
 
@@ -63,7 +67,13 @@ impl ObjectiveBounds {
     /// No solution costs less than this. After an exact proof it equals the primal bound.
     pub fn dual_bound(&self) -> f64 {
         let is_exact = self.is_proved() && self.exact_objective_step().is_some();
-        self.bound_elsewhere.min(if is_exact { self.primal_bound } else { self.raw_dual_bound() })
+        let own = self.bound_elsewhere.min(if is_exact { self.primal_bound } else { self.raw_dual_bound() });
+        own.max(self.inherited.min(self.primal_bound))
+    }
+
+    /// Records that an earlier solve has shown that no solution costs less than `bound`.
+    pub fn inherit(&mut self, bound: f64) {
+        self.inherited = self.inherited.max(bound);
     }
 
     /// Confines the search to a part of the solutions. `in_part` bounds the cost of those, and `elsewhere` that of all
@@ -126,7 +136,7 @@ impl ObjectiveBounds {
 
     /// Whether the incumbent is proved optimal or, if there is none, that no solution is under the primal bound.
     pub fn is_proved(&self) -> bool {
-        self.dual_bound >= self.cutoff()
+        self.dual_bound.max(self.inherited) >= self.cutoff()
     }
 
     /// Makes `open`, which costs `cost` in `problem`, the incumbent if it is cheaper and has the right number of

@@ -2,12 +2,14 @@
 
 use std::convert::Infallible;
 use std::ops::ControlFlow::{Break, Continue};
+use std::sync::Mutex;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::best_duals::BestDuals;
 use super::bounds::ObjectiveBounds;
+use super::draft::Draft;
 use super::reporter::{Reporter, Snapshot};
 use crate::api::{Options, Phase, SitesNeeded, Stage, relative_gap};
 use crate::problem::{Client, Per, Problem};
@@ -34,6 +36,8 @@ pub(crate) struct Context<'c> {
     pub best_duals: Option<BestDuals>,
     /// Only the main search has this, and only if the caller has asked for one.
     pub certificate: Option<Certificate>,
+    /// The next checkpoint. Only the main search has one, and only if the caller has asked for checkpoints.
+    pub(super) draft: Option<Mutex<Draft>>,
 }
 
 impl<'c> Context<'c> {
@@ -51,6 +55,7 @@ impl<'c> Context<'c> {
             work_limit: u64::MAX,
             sites_needed: None,
             best_duals: None,
+            draft: None,
             certificate: None,
         }
     }
@@ -81,6 +86,7 @@ impl<'c> Context<'c> {
             reporter: Reporter::silent(),
             best_duals: None,
             certificate: None,
+            draft: None,
             work: Counter::default(),
             ..*self
         }
@@ -139,6 +145,7 @@ impl<'c> Context<'c> {
         self.control.halted();
         if self.is_main() {
             self.options = self.control.options();
+            self.record_bounds();
         }
         self.stop_reason().map_or(Continue(()), Break)
     }

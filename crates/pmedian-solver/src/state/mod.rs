@@ -2,7 +2,9 @@
 
 mod best_duals;
 mod bounds;
+mod checkpoints;
 mod context;
+mod draft;
 mod reporter;
 #[cfg(test)]
 mod tests;

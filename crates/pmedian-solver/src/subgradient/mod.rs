@@ -6,6 +6,7 @@
 //! Each [`worker`] takes the open node with the least bound and searches under it depth first, for a quota of nodes.
 //! What is left goes back to the queue, so the dual bound rises steadily, and the search can pause between periods.
 
+mod checkpoint;
 mod evidence;
 mod group;
 mod node;
@@ -25,6 +26,7 @@ use rayon::prelude::*;
 use table::Table;
 use worker::Worker;
 
+use crate::api::checkpoint::Part;
 use crate::problem::{Client, Per, Problem};
 use crate::proof::Proof;
 use crate::runtime::parallel::{self, lock};
@@ -68,13 +70,17 @@ impl Queue {
 pub(crate) struct Root<'p> {
     problem: &'p Problem<'p>,
     table: Table,
-    node: Node,
+    /// The root node, or else the open nodes of a checkpoint.
+    nodes: Mutex<Vec<Node>>,
 }
 
 impl<'p> Root<'p> {
     /// A root that starts from `multipliers`. It is `None` if the search has no primal bound to step toward, or the
     /// problem's numbers do not fit a table with enough precision.
     pub fn new(cx: &Context, problem: &'p Problem<'p>, multipliers: &Per<Client, f64>) -> Option<Self> {
+        if let Some(saved) = cx.restore(Part::OpenNodes) {
+            return Self::restored(problem, saved);
+        }
         let least_costs = problem.least_costs();
         let excess = multipliers.iter().zip(least_costs.iter()).map(|(multiplier, least)| multiplier - least);
         let factor = if problem.may_leave_unserved() { RANGE_FACTOR_IF_FORBIDDEN } else { RANGE_FACTOR };
@@ -91,7 +97,7 @@ impl<'p> Root<'p> {
             proof: problem.proof.as_ref().map(Proof::alternative),
             ..Node::new(Vec::new(), free, table.multipliers(multipliers))
         };
-        Some(Self { problem, table, node })
+        Some(Self { problem, table, nodes: Mutex::new(vec![node]) })
     }
 }
 
@@ -106,8 +112,8 @@ impl<'p, 'c> SubgradientTree<'p, 'c> {
     /// `nodes_per_counted_node` of its nodes count as one toward the search's limit on nodes.
     pub fn new(cx: &mut Context<'c>, root: &'p Root<'p>, nodes_per_counted_node: u64) -> Self {
         let mut queue = Queue::default();
-        queue.insert(root.node.clone());
-        let encoder = root.node.proof.is_some().then(|| Arc::new(Encoder::new(root.problem, &root.table)));
+        lock(&root.nodes).drain(..).for_each(|node| queue.insert(node));
+        let encoder = root.problem.proof.is_some().then(|| Arc::new(Encoder::new(root.problem, &root.table)));
         let workers =
             (0..parallel::size()).map(|_| Worker::new(cx.fork(), root.problem, &root.table, encoder.clone())).collect();
         Self { root, queue: Mutex::new(queue), workers, nodes_per_counted_node }
@@ -120,11 +126,12 @@ impl<'p, 'c> SubgradientTree<'p, 'c> {
 
     /// Searches for about `work` more, or until the search ends. It can be called again to go on.
     pub fn run(&mut self, cx: &mut Context, work: u64) -> StepResult {
-        let end = lock(&self.queue).work.saturating_add(work);
+        let (root, end) = (self.root, lock(&self.queue).work.saturating_add(work));
         loop {
             let before = {
                 let queue = &mut *lock(&self.queue);
                 if queue.work >= end {
+                    root.save(cx, queue.open.values());
                     return Continue(());
                 }
                 cx.bounds.sync_incumbent(&mut queue.incumbent);
@@ -148,7 +155,11 @@ impl<'p, 'c> SubgradientTree<'p, 'c> {
             cx.reporter.weigh_tree(cx.control, queue.open.values().map(|node| node.depth.into()));
             drop(queue);
             cx.bounds.update_dual_bound(self.dual_bound());
-            cx.report(Snapshot::of(self.root.problem))?;
+            let result = cx.report(Snapshot::of(root.problem));
+            if !cx.bounds.is_proved() && (cx.is_checkpoint_due() || result.is_break()) {
+                root.save(cx, lock(&self.queue).open.values());
+            }
+            result?;
         }
     }
 }

@@ -46,7 +46,9 @@ impl<'p, 'c> Worker<'p, 'c> {
     pub fn search(&mut self, mut first: Node, quota: usize) -> Vec<Node> {
         let proof = first.proof.take();
         let (mut stack, mut cutoff) = (vec![first], self.cutoff());
-        for _ in 0..quota {
+        // After a halt the nodes go back to the queue at once, before the interrupt can unwind a swap search.
+        let control = self.cx.control;
+        for _ in (0..quota).take_while(|&solved| solved == 0 || control.halt().is_none()) {
             let Some(mut node) = stack.pop() else { break };
             self.nodes += 1;
             let verdict = self.bound(&mut node, cutoff);

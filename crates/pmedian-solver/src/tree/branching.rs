@@ -6,6 +6,8 @@ use std::collections::HashMap;
 use std::ops::ControlFlow::Continue;
 use std::sync::Mutex;
 
+use serde::{Deserialize, Serialize};
+
 use super::candidates::{Candidate, Direction, Signature, candidates};
 use super::domain::NodeDomain;
 use super::node::Origin;
@@ -23,7 +25,7 @@ const DIRECTIONS: [Direction; 2] = [Direction::Down, Direction::Up];
 const MIN_GAIN: f64 = 1e-9;
 
 /// A sum of gains in bound, and the sum of the amounts by which they are to be divided.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 struct Ratio {
     gain: f64,
     units: f64,
@@ -52,8 +54,8 @@ pub(super) struct Choice {
     pub proofs: Option<[Proof; 2]>,
 }
 
-#[derive(Default)]
-struct Gains {
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Gains {
     /// For each candidate seen so far and each direction, the gain in bound for each unit of change in its sum of `y`.
     known: HashMap<Signature, [Ratio; 2]>,
     /// For each direction, the gain of all branches for each unit of that change times the candidate's total loss.
@@ -73,7 +75,7 @@ impl Gains {
 
 /// The pseudo-costs, which all workers of a tree share.
 #[derive(Default)]
-pub(super) struct PseudoCosts(Mutex<Gains>);
+pub(super) struct PseudoCosts(pub Mutex<Gains>);
 
 impl PseudoCosts {
     /// Records that the branch `origin` gave a child this bound. The gain is counted only up to the cutoff.

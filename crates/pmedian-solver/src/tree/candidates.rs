@@ -5,6 +5,8 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::domain::{Ball, Decision, NodeDomain};
 use crate::api::options::Branching;
 use crate::numerics::is_fractional;
@@ -21,7 +23,7 @@ const FULLY_SERVED: f64 = 0.999;
 
 /// A hash of a candidate's sites that have a positive `y`. Balls with the same such sites share one candidate and one
 /// pseudo-cost, even at different nodes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Signature(u64);
 
 impl Signature {

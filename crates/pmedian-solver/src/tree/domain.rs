@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::problem::{Client, Fixing, NearLists, Per, Site};
 use crate::proof::Proof;
 
 /// A client's `size` cheapest sites. The next one costs more than all of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Ball {
     pub client: Client,
     pub size: usize,
 }
 
 /// One constraint that branching or reduced-cost fixing adds to a node.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) enum Decision {
     Fix(Site, Fixing),
     /// At least one site in the ball is open.

@@ -8,6 +8,7 @@
 
 mod branching;
 mod candidates;
+mod checkpoint;
 mod domain;
 mod evidence;
 mod node;
@@ -18,6 +19,7 @@ mod tests;
 mod worker;
 
 use std::ops::ControlFlow::Continue;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use branching::PseudoCosts;
@@ -28,6 +30,7 @@ use queue::NodeQueue;
 pub(super) use relaxation::{Divisible, Relaxation, Relaxed};
 use worker::Worker;
 
+use crate::api::checkpoint::Part;
 use crate::problem::{Fixing, Per, Problem, ReducedCosts, Site, count_free};
 use crate::proof::Proof;
 use crate::runtime::{StepResult, parallel};
@@ -74,7 +77,7 @@ impl<W> Tree<W> {
         // This turns a NaN into −∞. A NaN is never under the cutoff, so the root would be discarded.
         let bound = root.bound.max(f64::NEG_INFINITY);
         NodeQueue::new(
-            Node { bound, depth: 0, path: Arc::default(), warm: None, origin: None, proof },
+            vec![Node { bound, depth: 0, path: Arc::default(), warm: None, origin: None, proof }],
             parallel::size(),
         )
     }
@@ -99,8 +102,26 @@ impl<W> Tree<W> {
         Continue(())
     }
 
-    /// Does what [`Tree::run`] does, on every thread. Each further thread has its own copy of the relaxation.
+    /// Does what [`Tree::run`] does, on every thread. Each further thread has its own copy of the relaxation. It begins
+    /// with the open nodes of a checkpoint if there are any, and saves its own if a limit ends it.
     pub fn run_shared<'p, R>(&mut self, cx: &mut Context, relaxation: &mut R, restart_at: usize) -> StepResult
+    where
+        R: Divisible<'p, Warm = W>,
+        W: Send + Sync,
+    {
+        self.restore::<R>(cx, relaxation.near());
+        let problem = relaxation.near().problem;
+        // The queue is whole even after the interrupt has unwound a node, since a worker's node stays in it as held.
+        let result = catch_unwind(AssertUnwindSafe(|| self.search_shared(cx, relaxation, restart_at)));
+        match result {
+            Ok(Continue(())) => cx.forget(Part::OpenNodes),
+            _ if !cx.bounds.is_proved() => self.save::<R>(cx, problem),
+            _ => {}
+        }
+        result.unwrap_or_else(|payload| resume_unwind(payload))
+    }
+
+    fn search_shared<'p, R>(&mut self, cx: &mut Context, relaxation: &mut R, restart_at: usize) -> StepResult
     where
         R: Divisible<'p, Warm = W>,
         W: Send + Sync,
@@ -151,6 +172,9 @@ impl<W> Tree<W> {
             for _ in 0..1 + (cx.reporter.nodes - nodes_before) / BATCH_DIVISOR {
                 worker.step(self, cx, relaxation)?;
                 cx.reporter.nodes = nodes_before + self.queue.sync(cx);
+                if cx.is_checkpoint_due() {
+                    self.save::<R>(cx, problem);
+                }
                 if cx.stop_reason().is_some() {
                     break;
                 }

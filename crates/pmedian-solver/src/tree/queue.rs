@@ -54,9 +54,9 @@ impl<W> Branches<W> {
 }
 
 impl<W> NodeQueue<W> {
-    pub fn new(root: Node<W>, workers: usize) -> Self {
+    pub fn new(open: Vec<Node<W>>, workers: usize) -> Self {
         let held = (0..workers).map(|_| None).collect();
-        let state = State { open: [root].into(), held, incumbent: None, nodes: 0, is_closed: false };
+        let state = State { open: open.into(), held, incumbent: None, nodes: 0, is_closed: false };
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
@@ -101,6 +101,13 @@ impl<W> NodeQueue<W> {
         let (state, cutoff) = (lock(&self.state), cx.bounds.cutoff());
         let open = state.open.iter().chain(state.held.iter().flatten()).filter(|node| node.bound < cutoff);
         cx.reporter.weigh_tree(cx.control, open.map(|node| node.depth));
+    }
+
+    /// Every node that is open or held. Together they hold each solution that is cheaper than the shared incumbent.
+    pub fn unsolved(&self) -> Vec<Node<W>> {
+        let state = lock(&self.state);
+        let nodes = state.open.iter().chain(state.held.iter().flatten());
+        nodes.map(|node| Node { warm: node.warm.clone(), ..node.outline() }).collect()
     }
 
     /// The least bound in the queue. It ignores the nodes that workers hold.

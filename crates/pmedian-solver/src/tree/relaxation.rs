@@ -43,6 +43,15 @@ pub(crate) trait Relaxation<'p> {
         f64::NEG_INFINITY
     }
 
+    /// The warm starts of open nodes, for a checkpoint. By default none is kept, and those nodes start without one.
+    fn encode_warm_starts(_warm_starts: &[&Self::Warm]) -> Vec<u8> {
+        Vec::new()
+    }
+
+    fn decode_warm_starts(_bytes: &[u8]) -> Vec<Self::Warm> {
+        Vec::new()
+    }
+
     /// Whether the caller must build it again, as when its scaling is too coarse to prove a much cheaper incumbent.
     fn is_stale(&self, _bounds: &ObjectiveBounds) -> bool {
         false

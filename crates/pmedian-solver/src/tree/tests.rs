@@ -149,7 +149,7 @@ fn the_queues_bound_is_the_least_of_the_nodes_that_are_open_or_held() {
     let instance = any_instance(&mut ChaCha8Rng::seed_from_u64(0));
     let (problem, control) = (Problem::new(&instance, 2), Control::new(&Options::default(), SolveHooks::default()));
     let node = |bound| Node::<()> { bound, depth: 0, path: Arc::default(), warm: None, origin: None, proof: None };
-    let (queue, mut cx) = (NodeQueue::new(node(1e6), 2), Context::new(&control, &problem));
+    let (queue, mut cx) = (NodeQueue::new(vec![node(1e6)], 2), Context::new(&control, &problem));
     let mut step = |worker: usize, taken: Option<f64>, plunge: Option<f64>, others: &[f64]| {
         assert!(taken.is_none() || queue.take(worker).map(|node| node.bound) == taken);
         queue.sync(&mut cx);

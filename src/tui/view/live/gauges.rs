@@ -34,6 +34,7 @@ fn draw_mip(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>) {
 enum Gauge {
     Presolve,
     Covering,
+    Certificate,
     Cuts,
     Levels,
     Sites,
@@ -47,6 +48,7 @@ enum Gauge {
 fn gauges_of(stage: Option<Stage>, method: Method) -> &'static [(Gauge, u16)] {
     use Gauge::*;
     match stage {
+        Some(Stage::Certificate) => &[(Certificate, 45), (Sites, 20), (Time, 17)],
         Some(Stage::Covering) => &[(Presolve, 26), (Covering, 39), (Time, 17)],
         Some(Stage::Start | Stage::Annealing) if method == Method::Benders => {
             &[(Presolve, 32), (Sites, 33), (Time, 17)]
@@ -64,6 +66,7 @@ fn title(gauge: Gauge, canvas: &Canvas<'_>, stage: Option<Stage>, method: Method
     String::from(match (gauge, stage) {
         (Gauge::Presolve, _) => "Presolve",
         (Gauge::Covering, _) => "Covering",
+        (Gauge::Certificate, _) => "Certificate",
         (Gauge::Cuts, _) if method == Method::Benders => "Cuts",
         // Zebra and Avella's method add rows of their formulation, which are no cuts.
         (Gauge::Cuts, _) => "Rows",
@@ -90,6 +93,7 @@ fn draw_search(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>, method: 
         match (gauge, moment.iterations.last()) {
             (Gauge::Presolve, _) => stages::draw_presolve(canvas, area, moment.stages.presolve),
             (Gauge::Covering, _) => stages::draw_covering(canvas, area, moment),
+            (Gauge::Certificate, _) => stages::draw_certificate(canvas, area, moment),
             (Gauge::IslandSizes, _) => islands::draw_sizes(canvas, area, moment),
             (Gauge::IslandList, _) => islands::draw_list(canvas, inside, moment),
             (_, None) => {}

@@ -1,9 +1,9 @@
-//! The list of stages with what each achieved, and the gauges of presolve and of the covering phase.
+//! The list of stages with what each achieved, and the gauges of presolve, covering and the certificate.
 
 use ratatui::layout::Rect;
 
 use super::figures::draw_figures;
-use crate::solver::{SitesNeeded, Stage};
+use crate::solver::{SitesNeeded, Stage, Status};
 use crate::tui::state::{Covering, Moment, Presolve};
 use crate::tui::text::{self, count, counted, or_unknown};
 use crate::tui::view::canvas::{Canvas, Piece, faint, piece, plain, row};
@@ -55,9 +55,13 @@ fn achieved(moment: Moment<'_>, stage: Stage, began: f64, ended: f64) -> Vec<Str
     }
     if let Some(islands) = moment.stages.islands_between(began, ended) {
         phrases.push(format!("{} of {}", counted(islands.count, "island"), counted(islands.clients, "client")));
-        let is_given_up = moment.stages.begun.last().is_some_and(|latest| latest.0 > began);
+        let is_given_up = moment.stages.begun.last().is_some_and(|latest| latest.0 > began)
+            && moment.stages.at(ended) != Some(Stage::Certificate);
         let left = if is_given_up { "given up".to_owned() } else { format!("{} unproved", count(islands.unproved)) };
         phrases.extend((is_given_up || islands.unproved > 0).then_some(left));
+    }
+    if let Some(outcome) = moment.outcome.filter(|_| stage == Stage::Certificate) {
+        phrases.push(if outcome.certified { "written" } else { "not written" }.to_owned());
     }
     let Some(last) = own.last() else { return phrases };
     let (nodes, fixed) = before.last().map_or((0, 0), |it| (it.nodes, it.fixed_zero + it.fixed_one));
@@ -119,4 +123,26 @@ pub(super) fn draw_covering(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<
     for (index, (name, value)) in figures.into_iter().filter_map(|(name, value)| Some((name, value?))).enumerate() {
         canvas.write_ends(row(area, index + 2), &[faint(name)], &[plain(value)]);
     }
+}
+
+pub(super) fn draw_certificate(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>) {
+    let paragraphs = match moment.outcome {
+        None => [
+            piece("Being written.", Role::Accent),
+            plain("The search has ended, and its proof goes to the run's folder."),
+        ],
+        Some(outcome) if outcome.certified => {
+            let claim = match outcome.status {
+                Status::Optimal => "the optimum",
+                Status::Infeasible => "infeasibility",
+                _ => "the lower bound",
+            };
+            [
+                piece("Written.", Role::Good),
+                plain(format!("`pmedian verify` checks its proof of {claim}, without the solver.")),
+            ]
+        }
+        Some(outcome) => [piece("Not written.", Role::Bad), plain(outcome.message.as_deref().unwrap_or_default())],
+    };
+    canvas.prose(area, &paragraphs.map(|paragraph| vec![paragraph]));
 }

@@ -22,11 +22,13 @@ pub(super) use steps::CutSteps;
 
 use pmedian_instance::{ClientId, SiteId};
 
+use serde::{Deserialize, Serialize};
+
 use crate::problem::{Client, Per, Problem, Site};
 use crate::proof::{CutDual, CutSets};
 
 /// One client of a cut.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Member {
     pub client: ClientId,
     /// The client's set S, with its cost at each site.
@@ -34,12 +36,13 @@ pub(super) struct Member {
 }
 
 /// The inequality Σ x(i, S) over `members` − Σ coefficient · y ≤ `right_side`.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Inequality {
     pub members: Vec<Member>,
     pub coefficients: Vec<(SiteId, f64)>,
     pub right_side: f64,
     /// The members as a certificate holds them, once one has needed them.
+    #[serde(skip)]
     pub encoded: OnceLock<CutSets>,
 }
 

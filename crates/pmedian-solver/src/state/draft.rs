@@ -1,0 +1,25 @@
+//! The checkpoint that the main search is keeping, and when it is next written.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use crate::api::checkpoint::{Checkpoint, Part};
+
+pub(crate) struct Draft {
+    pub(super) checkpoint: Checkpoint,
+    pub(super) path: Option<PathBuf>,
+    /// The earlier solve's parts that no phase has taken up yet.
+    pub(super) unread: BTreeSet<Part>,
+    /// Whether the search has turned to a part of the solutions, whose state says nothing of the others.
+    pub(super) is_closed: bool,
+    /// The time at which the solver would have begun, had the run never been stopped.
+    pub(super) began_s: f64,
+    pub(super) write_at_s: f64,
+    /// When it is next written for its bounds alone, while no phase saves a part.
+    pub(super) bounds_at_s: f64,
+    /// No part is saved by `save_if_cheap` before this time.
+    pub(super) save_at_s: f64,
+    /// The resident memory when the current step began.
+    pub(super) step_began_mib: f64,
+    pub(super) has_failed: bool,
+}
