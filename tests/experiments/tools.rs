@@ -44,8 +44,7 @@ fn every_csv_file_loads_in_pandas_with_numeric_columns_and_no_options() {
                   for path in sys.argv[1:]: print(*pandas.read_csv(path).select_dtypes(exclude='number').columns)";
     let mut python = lab.program(PYTHON, &["-c", script, "out/results.csv", "runs.csv", "compare.csv", "summary.csv"]);
     python.args(["iterations.csv", "assignments.csv"].map(|name| lab.runs()[0].join(name)));
-    let texts =
-        "instance variant method status problem\ninstance configuration status run\ninstance\nconfiguration\nphase\n\n";
+    let texts = "instance variant method status problem certified\ninstance configuration status run certified\ninstance\nconfiguration\nphase\n\n";
     assert_eq!(Ran::of(&mut python).exits(0).stdout, texts);
 }
 
