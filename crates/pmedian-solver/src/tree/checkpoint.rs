@@ -82,7 +82,7 @@ impl<W> Tree<W> {
         };
         let mut paths: Vec<Arc<Path>> = Vec::new();
         for (parent, mut decisions) in saved.paths {
-            // A cheaper incumbent may have forbidden the dearest sites of a ball since.
+            // An incumbent found after the checkpoint may forbid the farthest sites of a ball.
             decisions.retain(|decision| match decision {
                 Decision::OpenInBall(ball) => near.get(ball.client, ball.size - 1).is_some(),
                 Decision::Fix(..) => true,
