@@ -199,6 +199,25 @@ class Checker:
                     excess[count + k] = min(excess.get(count + k, window), so_far + b + mu * k - least)
         return total + (excess.get(most, window) if fewest == most else 0)
 
+    def zones(self, node: Node) -> Units:
+        node = node.restrict(node.opened)
+        multipliers, values, total = self.multipliers(node), dict(node.opening), node.constant
+        home: dict[int, set[int]] = {}
+        for _ in range(self.number()):
+            ids = [i for i in self.ids(self.n) if i in node.clients]
+            listed = {j: self.amount(node) - self.amount(node) for j in self.ids(self.m)}
+            parts = {j: part for j, part in listed.items() if j in node.opening}
+            require(not any(i in home for i in ids))
+            home |= {i: set(parts) for i in ids}
+            values |= {j: values[j] - part for j, part in parts.items()}
+            clients = {i: replace(node.clients[i], fallback=multipliers[i]) for i in ids}
+            total += min(self.proof(Node(node.bits, clients, parts, 0, len(parts)), []), LARGEST)
+        for i, client in node.clients.items():
+            total += 0 if i in home else multipliers[i]
+            for j, cost in node.costs(client).items():
+                values[j] -= 0 if j in home.get(i, ()) else max(0, multipliers[i] - cost)
+        return node.least(total, values)
+
     def proof(self, node: Node, cuts: list[Cut]) -> Units:
         step, floor_bound = chr(next(self.bytes)), node.least(node.constant, node.opening)
         if step == "E":
@@ -209,6 +228,8 @@ class Checker:
             return node.least(*self.relaxation(node, cuts)[:2])
         if step == "I":
             return self.islands(node)
+        if step == "Z":
+            return self.zones(node)
         if step == "C":
             listed = {i: node.clients[i] for i in self.ids(self.n) if i in node.clients}
             clients = {

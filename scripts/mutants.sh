@@ -20,6 +20,7 @@ lagrangian/cuts/mod.rs         lagrangian::cuts::
 lagrangian/separation.rs       each_cut_is_half
 islands/knapsack.rs            knapsack
 islands/value_function.rs      knapsack
+zones/decomposition.rs         zones::
 presolve/*.rs                  presolve::
 covering/cuts.rs               covering::
 covering/matrix.rs             covering::

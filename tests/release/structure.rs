@@ -110,7 +110,7 @@ fn each_layer_imports_only_from_those_above_it() {
         &["state"],
         &["heuristics", "tree"],
         &["presolve", "lagrangian", "subgradient"],
-        &["benders", "islands"],
+        &["benders", "islands", "zones"],
         &["covering"],
         &["baselines"],
         &["driver"],

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use crossbeam_channel::{bounded, unbounded};
-use pmedian::instance::Instance;
+use pmedian::instance::{Instance, Metric, Rounding};
 use pmedian::solver::{Command, Event, Options, Outcome, Preset, SolveHooks, Stage, Status, solve_with};
 use pmedian_solver::internal::{Checkpoint, Checkpointing};
 use rand::RngExt;
@@ -126,4 +126,54 @@ fn a_solve_goes_on_in_its_tree_unless_it_needs_a_certificate_or_the_bounds_were_
     stopped(&[]);
     let options = preset(Preset::Fast, &[("certificate", "true")]);
     assert_eq!(certified::solve(&instance, Some(8), &options, hooks(&path), 0).unwrap().status, Status::Optimal);
+}
+
+#[test]
+fn the_papers_phase_1_goes_on_from_its_cuts() {
+    let mut rng = rng(3);
+    let instance = Instance::from_points(random::points(&mut rng, 400, 1000), None, Metric::Euclidean(Rounding::Round));
+    let (instance, folder) = (instance.unwrap(), tempfile::tempdir().unwrap());
+    let (options, path) = (preset(Preset::Paper, &[("phase1.start", "random")]), folder.path().join("checkpoint.bin"));
+    let whole = leg(&instance, Some(10), &options, &path, usize::MAX).0;
+    let iterations = whole.iterations;
+    let (first, stages) = leg(&instance, Some(10), &options, &path, iterations as usize - 3);
+    assert!(iterations >= 6 && first.status == Status::Interrupted && stages.last() == Some(&Stage::Lp), "{first:?}");
+    // The iterations of both legs are counted. A Phase 1 that began again would nearly double them.
+    let second = leg(&instance, Some(10), &options, &path, usize::MAX).0;
+    assert_eq!(second.objective, whole.objective);
+    assert!(second.iterations <= iterations + 3, "{iterations} and {second:?}");
+}
+
+/// Two blocks of random costs, each of which is an island with over 100 clients and needs a tree.
+fn two_large_islands(seed: u64) -> Instance {
+    let (mut rng, (clients, sites)) = (rng(seed), (130, 24));
+    let mut cost = |at: usize| match (at / (2 * sites) / clients, at % (2 * sites) / sites) {
+        (block, other) if block == other => f64::from(rng.random_range(1..1000)),
+        _ => f64::INFINITY,
+    };
+    Instance::from_matrix(2 * clients, 2 * sites, (0..4 * clients * sites).map(&mut cost).collect()).unwrap()
+}
+
+#[test]
+fn the_search_of_a_large_island_that_is_stopped_many_times_ends_at_the_optimum() {
+    let (folder, mut stops) = (tempfile::tempdir().unwrap(), 0);
+    for seed in 0..6 {
+        let (instance, path) = (two_large_islands(seed), folder.path().join("checkpoint.bin"));
+        let optimum = solve_with(&instance, Some(16), &Options::default(), SolveHooks::default()).unwrap().objective;
+        let tree = [("phase2.ascent_from", "0"), ("phase2.ascent_from", "1"), ("phase2.subgradient_tree", "true")];
+        // A search inside an island sends no events, so a growing time limit stops each leg.
+        for leg in 0.. {
+            let limit = (0.005 * 1.15_f64.powi(leg)).to_string();
+            let changes = [("islands.largest", "1"), ("phase2.subgradient_tree", "false"), ("time_limit", &limit)];
+            let options = preset(Preset::Fast, &[&changes[..], &tree[seed as usize % 3..][..1]].concat());
+            let outcome = solve_with(&instance, Some(16), &blind(options), hooks(&path)).unwrap();
+            assert!(outcome.lower_bound <= optimum, "seed {seed}: {outcome:?}");
+            if outcome.status != Status::TimeLimit {
+                assert_eq!((outcome.status, outcome.objective), (Status::Optimal, optimum), "seed {seed}");
+                break;
+            }
+            stops += 1;
+        }
+    }
+    assert!(stops > 0);
 }

@@ -18,3 +18,4 @@ mod random;
 mod second_checker;
 mod soak;
 mod sources;
+mod zones;

@@ -25,6 +25,7 @@ mod subgradient;
 
 mod benders;
 mod islands;
+mod zones;
 
 mod covering;
 

@@ -7,7 +7,7 @@ use super::race::{Problem, Race};
 use super::round::Timing;
 use super::space::Space;
 use crate::experiment::base::settings::Settings;
-use crate::solver::{Domain, Options, Value};
+use crate::solver::{Options, Value};
 
 /// Without these two options the runs take a third and a half as long.
 fn two_matter(changes: &Settings) -> f64 {
@@ -17,9 +17,16 @@ fn two_matter(changes: &Settings) -> f64 {
         .product()
 }
 
-/// Races every switch on twenty problems, with times that vary by 30 %, until `most` runs have been made.
+/// The switches that are raced. They are listed, so that a new option does not change what a seed draws.
+const SWITCHES: &str = "safe_bounds swap_search presolve.enabled covering.enabled ascent.enabled \
+    ascent.cuts ascent.dives ascent.fixing phase1.sparse_master phase1.free_count islands.enabled \
+    phase2.reduced_cost_fixing phase2.subgradient_tree phase2.alternate phase2.annealing \
+    phase2.zero_half_cuts phase2.restarts";
+
+/// Races the switches on twenty problems, with times that vary by 30 %, until `most` runs have been made.
 fn raced(seed: u64, width: usize, most: usize, factor: fn(&Settings) -> f64) -> Race {
-    let switches = Options::specs().iter().filter(|spec| spec.is_tunable() && spec.domain == Domain::Switch);
+    let switches =
+        Options::specs().iter().filter(|spec| spec.is_tunable() && SWITCHES.split(' ').any(|key| key == spec.key));
     let listed = switches.map(|spec| (spec, [false, true].map(Value::Bool).into())).collect();
     let problem = |at: usize| Problem {
         id: at.to_string(),

@@ -17,7 +17,7 @@ use super::{Options, Phase1Summary};
 
 const KIND: &str = "pmedian checkpoint ";
 /// The rest of the first line. The layout's number rises with any change to what a part holds or means.
-const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), " layout 1\n");
+const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), " layout 2\n");
 const CHECKSUM_BYTES: usize = 32;
 
 /// What a solve does about checkpoints.
@@ -43,6 +43,7 @@ pub(crate) enum Step {
     SubgradientTree,
     AscentTree,
     ThoroughCuts,
+    Zones,
     SecondAscentTree,
     Benders,
 }
@@ -55,12 +56,21 @@ pub(crate) enum Part {
     /// The bounds of the rounds so far, from which the ascent or the cut loop sees that it has stalled.
     Rounds,
     PartialRelaxation,
+    /// What the islands are being asked.
+    Request,
     /// The value function of the island whose data have this digest.
     Island(u64),
+    /// The unfinished search of the island and the query that have this digest.
+    IslandSearch(u64),
+    /// The size and the work that the zones have reached, and the zones of that size.
+    Schedule,
+    Zones,
     Turns,
     Alternation,
     /// The fixings and multipliers at the latest restart of the LP.
     Master,
+    /// The Benders cuts and the basis of the paper's master.
+    Cuts,
     OpenNodes,
 }
 

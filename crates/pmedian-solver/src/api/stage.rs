@@ -21,6 +21,8 @@ named_enum! {
         AscentCuts = "ascent_cuts",
         /// The decomposition into islands.
         Islands = "islands",
+        /// The Lagrangian decomposition into zones.
+        Zones = "zones",
         /// The linear relaxation.
         Lp = "lp",
         /// Fixing and rounds of cuts at the root of the LP's tree.

@@ -91,6 +91,19 @@ impl Cuts {
         (added, critical_levels.into())
     }
 
+    /// Each cut's client, number of sites and row.
+    pub fn rows(&self) -> impl Iterator<Item = (Client, usize, RowId)> {
+        self.cuts.entries().flat_map(|(client, cuts)| cuts.iter().map(move |cut| (client, cut.inside, cut.row)))
+    }
+
+    /// The row of the cut over the client's first `inside` sites, which is added if it is new. It is `None` if the client
+    /// has fewer sites, as it may once a cheaper incumbent has forbidden some.
+    pub fn row_of(&mut self, master_lp: &mut MasterLp, client: Client, inside: usize) -> Option<RowId> {
+        master_lp.near.get(client, inside.checked_sub(1)?)?;
+        self.add_cut(master_lp, client, inside);
+        self.cuts[client].iter().find(|cut| cut.inside == inside).map(|cut| cut.row)
+    }
+
     /// Adds θ + Σ (D − d) y ≥ D over the client's first `inside` sites, where D is its next cost. Returns whether the
     /// row is new.
     fn add_cut(&mut self, master_lp: &mut MasterLp, client: Client, inside: usize) -> bool {

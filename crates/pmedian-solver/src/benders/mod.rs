@@ -5,6 +5,7 @@
 //! [`radius`], [`cardinality`] and [`zero_half`] are additions.
 
 mod cardinality;
+mod checkpoint;
 mod cuts;
 mod evidence;
 mod master;

@@ -28,6 +28,8 @@ pub(super) fn algorithm_3(
     }
     // Addition (`phase1.free_count`).
     dualise_cardinality(cx, master, warm_duals);
+    // Addition: go on from the cuts of a checkpoint.
+    master.restore(cx);
 
     loop {
         // Steps 4 and 5: solve the master, and take its value as the lower bound.
@@ -45,7 +47,9 @@ pub(super) fn algorithm_3(
             primal.after_round(cx, &mut master.master_lp.near, &solution.y, !violated);
         }
 
-        // Addition: keep the duals for the checker, report the iteration, and stop at a proof or a limit.
+        // Addition: keep the cuts and the duals for a checkpoint and the checker, report the iteration, and stop at a
+        // proof or a limit.
+        master.save(cx, !violated);
         record_duals_of_proof(cx, master, &solution);
         cx.report(Snapshot { y: Some(&solution.y), ..Snapshot::of(problem) })?;
 

@@ -10,7 +10,7 @@ use crate::lagrangian::{self, Lagrangian};
 use crate::problem::Problem;
 use crate::runtime::StepResult;
 use crate::state::{Context, solve_trivial};
-use crate::{benders, covering, presolve};
+use crate::{benders, covering, presolve, zones};
 
 /// An island with fewer clients than this gets no cuts on its ascent, because its LP is quicker.
 const LEAST_CLIENTS_FOR_CUTS: usize = 100;
@@ -26,7 +26,12 @@ pub(super) enum Entry<'a> {
 /// Runs the phases until one ends the search. Each `?` returns once there is a proof or a limit is reached.
 pub(super) fn fast_path(cx: &mut Context, entry: Entry) -> StepResult<Infallible> {
     let (mut dual, first) = match entry {
-        Entry::Part(dual) => (dual, Step::Cuts),
+        Entry::Part(dual) => {
+            match cx.step_of_part().and_then(|step| Some((Lagrangian::restore(cx, &dual.problem)?, step))) {
+                Some((dual, step)) => solve_trivial(cx, &dual.problem).map_continue(|()| (dual, step))?,
+                None => (dual, Step::Cuts),
+            }
+        }
         Entry::Root(problem) => through_ascent(cx, problem)?,
     };
     // A search that goes on from a checkpoint skips the steps that had ended.
@@ -66,6 +71,9 @@ pub(super) fn fast_path(cx: &mut Context, entry: Entry) -> StepResult<Infallible
         if begins(cx, Step::ThoroughCuts, &dual) {
             dual = lagrangian::cut_loop(cx, dual, true)?;
             solve_trivial(cx, &dual.problem)?;
+        }
+        if begins(cx, Step::Zones, &dual) {
+            zones::raise_bound(cx, &dual, solve_part)?;
         }
         if begins(cx, Step::SecondAscentTree, &dual) {
             lagrangian::branch_and_bound(cx, &dual, benders::solve, false)?;

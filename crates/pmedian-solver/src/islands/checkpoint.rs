@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::effort::Effort;
+use super::growth::Growth;
 use super::island::{Island, Request};
 use super::relaxation::{ClientModel, PartialRelaxation};
 use crate::api::checkpoint::Part;
@@ -16,23 +17,16 @@ pub(super) struct Saved {
     objective_step: Option<f64>,
     models: Per<Client, ClientModel>,
     margins: Per<Site, f64>,
-    pub cardinality_dual: f64,
-    pub window: f64,
-    pub effort: Effort,
-    /// How often the islands have grown, and the threshold for the next marginal sites.
-    pub growth: (u32, f64),
+    pub growth: Growth,
 }
 
 impl Saved {
-    pub fn save(cx: &Context, relaxation: &PartialRelaxation, request: &Request, growth: (u32, f64)) {
+    pub fn save(cx: &Context, relaxation: &PartialRelaxation, growth: Growth) {
         cx.save(Part::PartialRelaxation, || Self {
             problem: relaxation.near.problem.digest(),
             objective_step: relaxation.objective_step,
             models: relaxation.models.clone(),
             margins: relaxation.margins.clone(),
-            cardinality_dual: request.cardinality_dual,
-            window: request.window,
-            effort: request.effort,
             growth,
         });
     }
@@ -46,6 +40,19 @@ impl Saved {
         self.models.entries().for_each(|(client, model)| _ = near.count_below(client, model.radius));
         let (models, margins) = (self.models.clone(), self.margins.clone());
         PartialRelaxation { near, objective_step: self.objective_step, models, margins }
+    }
+}
+
+impl Request {
+    pub fn save(&self, cx: &Context) {
+        cx.save(Part::Request, || (self.cardinality_dual, self.window, self.missing, self.effort));
+    }
+
+    /// Takes the values that the earlier solve's request had, so that its unfinished searches are asked for again.
+    pub fn restore(&mut self, cx: &Context) {
+        if let Some(saved) = cx.restore::<(f64, f64, i32, Effort)>(Part::Request) {
+            (self.cardinality_dual, self.window, self.missing, self.effort) = saved;
+        }
     }
 }
 

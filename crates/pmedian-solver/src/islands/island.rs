@@ -21,6 +21,8 @@ use crate::state::Context;
 const MARGIN: f64 = 0.005;
 /// The window is widened until the island has this many answers at the current effort.
 const PADDED_ANSWERS: usize = 3;
+/// A window is wide from this share of |μ|.
+const WIDE_WINDOW: f64 = 0.02;
 /// An island with more clients than this is large.
 const LARGE_CLIENTS: usize = 100;
 /// The runs of iterated local search before each search of an island, once one of its trees has ended without a proof.
@@ -32,6 +34,8 @@ const LOCAL_SEARCH_RUNS: usize = 20;
 pub(super) struct Request {
     pub cardinality_dual: f64,
     pub window: f64,
+    /// The cardinality less the sites that the islands' best solutions and the separable sites open.
+    pub missing: i32,
     pub effort: Effort,
     pub solver: IslandSolver,
     /// The partial relaxation's objective step.
@@ -120,15 +124,29 @@ impl Island {
         let is_padded =
             self.value_function.answers.iter().filter(|answer| answer.effort == effort).count() < PADDED_ANSWERS;
         let first = is_hard.then_some(Query::Dualised(cardinality_dual));
-        let count =
-            Query::Cardinality { count: nearest, cost_limit: least + window - cardinality_dual * nearest as f64 };
-        let mut queries =
-            first.into_iter().chain(sides(window + margin).filter(|_| is_padded)).chain(sides(window)).chain([count]);
+        let with_count =
+            |count: usize| Query::Cardinality { count, cost_limit: least + window - cardinality_dual * count as f64 };
+        let balancing = self.balancing_count(request).filter(|count| unresolved.contains(count)).map(with_count);
+        let mut queries = first
+            .into_iter()
+            .chain(balancing)
+            .chain(sides(window + margin).filter(|_| is_padded))
+            .chain(sides(window))
+            .chain([with_count(nearest)]);
         queries.find(|&query| !self.value_function.has_answered(query, effort))
     }
 
-    /// Answers the queries that `request` calls for. It returns early once the island's best cost at μ falls, because
-    /// the caller may then change μ and the window. A new island answers only the query at μ.
+    /// The number of sites at which this island alone would make up for the missing ones, if that is worth a search. A
+    /// wide window often means only that no good solution is known at that number, and finding one narrows it.
+    fn balancing_count(&self, request: &Request) -> Option<usize> {
+        let is_wide = request.window > WIDE_WINDOW * request.cardinality_dual.abs();
+        let count =
+            self.value_function.best_at(request.cardinality_dual).0.checked_add_signed(request.missing as isize);
+        count.filter(|_| is_wide && request.missing != 0 && request.effort > Effort::Swaps && self.is_large())
+    }
+
+    /// Answers the queries that `request` calls for. It returns early once the island's best cost at μ falls, or after
+    /// the query at its balancing count, because the caller may then change μ and the window. A new island answers only the query at μ.
     pub fn work(&mut self, cx: &Context, duals: ParentDuals, request: &Request) {
         let parent = if self.is_large() { duals.with_cuts } else { duals.without_cuts };
         let mut dual = parent.restrict(self.restricted_from(&parent.problem));
@@ -141,9 +159,11 @@ impl Island {
             return self.ask(cx, &mut dual, Query::Dualised(request.cardinality_dual), request, proof);
         }
         let least = self.value_function.best_at(request.cardinality_dual).1;
+        let balancing = self.balancing_count(request);
         while let Some(query) = self.next_query(request) {
             self.ask(cx, &mut dual, query, request, proof);
-            if self.value_function.best_at(request.cardinality_dual).1 < least || cx.control.halted() {
+            let was_balancing = matches!(query, Query::Cardinality { count, .. } if Some(count) == balancing);
+            if was_balancing || self.value_function.best_at(request.cardinality_dual).1 < least || cx.control.halted() {
                 break;
             }
         }
@@ -155,13 +175,8 @@ impl Island {
         let demands =
             clients.iter().map(|&(client, fallback_cost)| Demand { fallback_cost, ..parent.clients[client] }).collect();
         let positions: Per<Site, Site> = sites.iter().map(|site| site.0).collect();
-        let mut problem = parent.with_parts(demands, &positions);
-        problem.opening_costs = sites.iter().map(|site| site.1).collect();
-        (problem.offset, problem.cardinality, problem.opened) = (0.0, None, Default::default());
-        (problem.max_sites, problem.expected_open, problem.typical_opening_cost) = (usize::MAX, None, 0.0);
-        problem.cost_divisor = 1.0;
         Restricted {
-            problem,
+            problem: parent.separate_part(demands, &positions, sites.iter().map(|site| site.1).collect()),
             clients: clients.iter().map(|client| client.0).collect::<Per<Client, _>>(),
             sites: positions,
         }
@@ -215,7 +230,11 @@ impl Island {
         if let Effort::Nodes(nodes) = request.effort {
             cx.node_limit = nodes;
             // The reason for stopping is not needed: the subsolver's bounds show whether it has a proof.
-            let _ = (request.solver)(&mut cx, dual);
+            let search = |cx: &mut Context| _ = (request.solver)(cx, dual);
+            match self.is_large() && parent.keeps_checkpoints() {
+                true => cx.search_as_part(parent, Part::IslandSearch(digest(&(&self.component, query))), search),
+                false => search(&mut cx),
+            }
             self.record_incumbent(&cx, &island.problem);
         }
         self.nodes += cx.reporter.nodes;

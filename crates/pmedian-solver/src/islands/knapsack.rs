@@ -4,6 +4,8 @@
 //! choice alone. Dynamic programming then finds the cheapest changes to those choices that open exactly the
 //! cardinality. Over the islands' bounds this gives a dual bound. Over their known solutions it gives a solution.
 
+use std::iter::once;
+
 use super::island::Island;
 use super::relaxation::SeparableSites;
 use crate::numerics::partition::{Choice, balance};
@@ -12,6 +14,11 @@ use crate::problem::{Key, Site};
 
 /// The most steps that the dynamic program may take: its choices times its states.
 const MAX_TABLE_WORK: f64 = 5e7;
+/// A solution's dynamic program opens or closes at most this many sites in all. Any more are chosen greedily.
+const MOST_MISSING: i32 = 200;
+/// The most width of a solution's dynamic program, which keeps its table small.
+const MOST_WIDTH: i32 = 150;
+const NO_CHANGE: Choice = Choice { count: 0, cost: 0.0 };
 /// The first step of the search for μ, as a share of |μ| plus the objective step.
 const FIRST_STEP: f64 = 1e-6;
 /// The factor by which each further step toward a bracket is longer.
@@ -31,10 +38,12 @@ pub(super) struct CardinalityKnapsack<'a> {
 /// The cheapest known solution of the relaxation.
 pub(super) struct Allocation {
     pub open: Vec<Site>,
-    /// Its cost in the relaxation, which may be under its true cost.
-    pub cost: f64,
+    /// Its cost in the relaxation, which may be under its true cost. It is `None` if `open` has the wrong number of sites.
+    pub cost: Option<f64>,
     /// The least total of the known solutions when the cardinality is dualised. It is at most `cost`.
     pub dualised_cost: f64,
+    /// The cardinality less the number of sites that those solutions open, or 0 if there is no cardinality.
+    pub missing: i32,
 }
 
 /// The cheapest choice of each island and separable site at one μ, and what each other choice would add.
@@ -51,6 +60,43 @@ struct Items {
     counts: Vec<usize>,
     /// Each island's choices, as changes in sites and cost from its cheapest. No change in cost is negative.
     choices: Vec<Vec<Choice>>,
+    /// The one change of each separable site, which opens it or closes it. These are the parts after the islands.
+    flips: Vec<Choice>,
+}
+
+impl Items {
+    /// Every choice that changes the number of open sites, with the position of its part.
+    fn changes(&self) -> Vec<(usize, Choice)> {
+        let parts = self.choices.iter().map(Vec::as_slice).chain(self.flips.chunks(1)).enumerate();
+        let choices = parts.flat_map(|(part, choices)| choices.iter().map(move |&choice| (part, choice)));
+        choices.filter(|(_, choice)| choice.count != 0 && choice.cost.is_finite()).collect()
+    }
+
+    /// Makes the changes that cost least for each site until at most [`MOST_MISSING`] sites are missing, and returns
+    /// them. Their parts get no further choice. So many are missing only where many choices tie at μ. Among equal ones
+    /// it prefers the islands', whose costs are more often exact.
+    fn take_greedily(&mut self) -> Vec<(usize, Choice)> {
+        if self.missing.abs() <= MOST_MISSING {
+            return Vec::new();
+        }
+        let (mut changes, mut is_changed) = (self.changes(), vec![false; self.choices.len() + self.flips.len()]);
+        changes.retain(|(_, choice)| choice.count.signum() == self.missing.signum());
+        let per_site = |choice: &Choice| choice.cost / f64::from(choice.count.abs());
+        changes.sort_by(|a, b| per_site(&a.1).total_cmp(&per_site(&b.1)));
+        changes.retain(|&(part, choice)| {
+            let is_needed = self.missing.abs() > MOST_MISSING && choice.count.abs() <= self.missing.abs();
+            let is_taken = is_needed && !std::mem::replace(&mut is_changed[part], true);
+            self.missing -= if is_taken { choice.count } else { 0 };
+            is_taken
+        });
+        for &(part, _) in &changes {
+            match part.checked_sub(self.choices.len()) {
+                Some(site) => self.flips[site] = NO_CHANGE,
+                None => self.choices[part].clear(),
+            }
+        }
+        changes
+    }
 }
 
 impl CardinalityKnapsack<'_> {
@@ -92,6 +138,10 @@ impl CardinalityKnapsack<'_> {
             self.separable.sites[..open_separable].iter().map(|site| site.1 + cardinality_dual).sum();
         let cardinality = self.cardinality.unwrap_or(0);
         let dual_term = cardinality_dual * cardinality as f64;
+        let flip = |(at, site): (usize, &(Site, f64))| Choice {
+            count: if at < open_separable { -1 } else { 1 },
+            cost: (site.1 + cardinality_dual).abs(),
+        };
         let mut items = Items {
             total: self.separable.constant + separable_cost - dual_term,
             magnitude: self.separable.constant.abs() + separable_cost.abs() + 2.0 * dual_term.abs(),
@@ -99,6 +149,7 @@ impl CardinalityKnapsack<'_> {
             missing: cardinality as i32 - open_separable as i32,
             counts: Vec::new(),
             choices: Vec::new(),
+            flips: self.separable.sites.iter().enumerate().map(flip).collect(),
         };
         for island in self.islands {
             let dualised: Vec<_> =
@@ -115,63 +166,69 @@ impl CardinalityKnapsack<'_> {
         items
     }
 
-    /// The cheapest choices that open the missing sites: one for each island, and then one for all separable sites.
-    /// Returns `None` if the table is too large, and `Some(None)` if no choices open that many.
+    /// The cheapest changes that open the missing sites, each with the position of its part. Returns `None` if the
+    /// table is too large, and `Some(None)` if no changes open that many.
     ///
     /// The table needs only running totals within `width` of the range from 0 to `missing`. No change has a negative
     /// cost, so some optimum has no subset of changes whose counts sum to 0: undoing that subset would cost nothing.
-    /// Let s be the largest change in count, where each separable site is a change of 1. Any s increases and s
-    /// decreases contain such a subset. So that optimum has fewer than s changes in one direction, and they total less
-    /// than s² sites. The changes in the other direction total at most |`missing`| more. Nor can the islands' running
-    /// total exceed the sum of their largest changes, so `width` is limited by that too.
-    fn solve_knapsack(&self, items: &Items, cardinality_dual: f64) -> Option<Option<Vec<Choice>>> {
+    /// Let s be the largest change in count. Any s increases and s decreases contain such a subset. So that optimum has
+    /// fewer than s changes in one direction, and they total less than s² sites. The changes in the other direction
+    /// total at most |`missing`| more. Nor can the islands' running total exceed the sum of their largest changes, so
+    /// `width` is limited by that too. The separable sites come last, and all change in one direction.
+    ///
+    /// That optimum thus has at most |`missing`| + 2 · `width` changes. Of the changes with the same count, only that many of the cheapest are needed: one of those is always
+    /// free to replace a costlier one.
+    ///
+    /// If `most_width` limits the width, the changes need not be the cheapest.
+    fn solve_knapsack(&self, items: &Items, most_width: i32) -> Option<Option<Vec<(usize, Choice)>>> {
         if self.cardinality.is_none() {
-            return Some(Some(vec![Choice { count: 0, cost: 0.0 }; items.choices.len() + 1]));
+            return Some(Some(Vec::new()));
         }
-        let changes = || items.choices.iter().map(|choices| choices.iter().map(|choice| choice.count.abs()).max());
-        let (largest, sum) = changes().flatten().fold((1, 0), |(largest, sum), size| (size.max(largest), sum + size));
-        let width = largest.saturating_mul(largest).min(sum + 1);
-        let table_width = (items.missing.abs() + width) as usize;
-        let (open, closed) = self.separable.sites.split_at(items.open_separable);
-        // The separable sites form one part. Its choices open the cheapest closed ones, or close the costliest open ones.
-        let mut separable = vec![Choice { count: 0, cost: 0.0 }];
-        for (sign, sites) in [
-            (1, closed.iter().take(table_width).collect::<Vec<_>>()),
-            (-1, open.iter().rev().take(table_width).collect()),
-        ] {
-            separable.extend(
-                sites
-                    .into_iter()
-                    .scan(separable[0], |sum, site| {
-                        *sum = Choice { count: sum.count + sign, cost: sum.cost + (site.1 + cardinality_dual).abs() };
-                        Some(*sum)
-                    })
-                    .collect::<Vec<_>>(),
-            );
-        }
-        let parts: Vec<Vec<Choice>> = items.choices.iter().cloned().chain([separable]).collect();
-        let work = parts.iter().map(Vec::len).sum::<usize>() as f64 * (2 * table_width + 1) as f64;
-        (work <= MAX_TABLE_WORK && table_width < usize::from(u16::MAX / 2)).then(|| {
+        let sizes = items.choices.iter().flat_map(|it| it.iter().map(|it| it.count.abs()).max());
+        let (largest, sum) = sizes.fold((1, 0), |(largest, sum), size| (size.max(largest), sum + size));
+        let width = largest.saturating_mul(largest).min(sum + 1).min(most_width);
+        let most_changes = (items.missing.abs() + 2 * width) as usize;
+        let mut changes = items.changes();
+        changes
+            .sort_unstable_by(|a, b| a.1.count.cmp(&b.1.count).then(a.1.cost.total_cmp(&b.1.cost)).then(a.0.cmp(&b.0)));
+        let same_counts = changes.chunk_by(|a, b| a.1.count == b.1.count);
+        let mut needed: Vec<(usize, Choice)> =
+            same_counts.flat_map(|it| it.iter().take(most_changes)).copied().collect();
+        needed.sort_by_key(|change| change.0);
+        let by_part = || needed.chunk_by(|a, b| a.0 == b.0);
+        let parts: Vec<Vec<Choice>> =
+            by_part().map(|it| once(NO_CHANGE).chain(it.iter().map(|it| it.1)).collect()).collect();
+        let work = parts.iter().map(Vec::len).sum::<usize>() as f64 * (most_changes + 1) as f64;
+        (work <= MAX_TABLE_WORK && parts.iter().all(|choices| choices.len() <= usize::from(u16::MAX))).then(|| {
             let picks = balance(&parts, items.missing, width)?;
-            Some(parts.iter().zip(picks).map(|(choices, pick)| choices[pick]).collect())
+            Some(by_part().zip(picks).filter_map(|(changes, pick)| Some(changes[pick.checked_sub(1)?])).collect())
         })
     }
 
-    /// The cheapest combination of the islands' known solutions and the separable sites that opens the cardinality. It
-    /// is `None` if there is none, or if the table is too large.
-    pub fn allocation(&self, cardinality_dual: f64) -> Option<Allocation> {
-        let items = self.items(cardinality_dual, |island| {
+    /// A cheap combination of the islands' known solutions and the separable sites that opens the cardinality. It is
+    /// the cheapest unless [`MOST_MISSING`] or [`MOST_WIDTH`] applies. If none is found, each part takes its cheapest
+    /// choice at this μ.
+    pub fn allocation(&self, cardinality_dual: f64) -> Allocation {
+        let mut items = self.items(cardinality_dual, |island| {
             island.value_function.solutions.iter().map(|(&count, solution)| (count, solution.0))
         });
-        let picks = self.solve_knapsack(&items, cardinality_dual)??;
-        let open_separable = items.open_separable.checked_add_signed(picks.last()?.count as isize)?;
-        let mut open: Vec<Site> = self.separable.sites[..open_separable].iter().map(|site| site.0).collect();
-        for ((island, count), pick) in self.islands.iter().zip(&items.counts).zip(&picks) {
-            let (_, solution) = island.value_function.solutions.get(&count.checked_add_signed(pick.count as isize)?)?;
-            open.extend(solution.iter().map(|site| island.component.sites[site.index()].0));
+        let missing = self.cardinality.map_or(0, |_| items.missing);
+        let first = if missing != 0 { items.take_greedily() } else { Vec::new() };
+        let changes = self.solve_knapsack(&items, MOST_WIDTH).flatten().map(|others| [first, others].concat());
+        let mut is_open: Vec<bool> = (0..self.separable.sites.len()).map(|at| at < items.open_separable).collect();
+        for &(part, change) in changes.iter().flatten() {
+            match part.checked_sub(self.islands.len()) {
+                Some(site) => is_open[site] = change.count > 0,
+                None => items.counts[part] = items.counts[part].saturating_add_signed(change.count as isize),
+            }
         }
-        let cost = items.total + picks.iter().map(|pick| pick.cost).sum::<f64>();
-        Some(Allocation { open, cost, dualised_cost: items.total })
+        let mut open: Vec<Site> = self.separable.sites.iter().zip(is_open).filter(|it| it.1).map(|it| it.0.0).collect();
+        for (island, count) in self.islands.iter().zip(&items.counts) {
+            let solution = island.value_function.solutions.get(count).into_iter().flat_map(|solution| &solution.1);
+            open.extend(solution.map(|site| island.component.sites[site.index()].0));
+        }
+        let cost = changes.map(|changes| items.total + changes.iter().map(|change| change.1.cost).sum::<f64>());
+        Allocation { open, cost, dualised_cost: items.total, missing }
     }
 
     /// A safe bound on every solution that is cheaper than `primal_bound`.
@@ -190,8 +247,8 @@ impl CardinalityKnapsack<'_> {
         let mut improvement = 0.0;
         if enforce_cardinality && gap > 0.0 && gap.is_finite() {
             items.choices.iter_mut().for_each(|choices| choices.retain(|choice| choice.cost < gap));
-            if let Some(picks) = self.solve_knapsack(&items, cardinality_dual) {
-                improvement = picks.map_or(gap, |picks| picks.iter().map(|pick| pick.cost).sum::<f64>().min(gap));
+            if let Some(changes) = self.solve_knapsack(&items, i32::MAX) {
+                improvement = changes.map_or(gap, |it| it.iter().map(|change| change.1.cost).sum::<f64>().min(gap));
             }
         }
         let bound = items.total + improvement - rounding;
@@ -207,12 +264,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn limiting_the_width_of_the_table_keeps_the_knapsacks_optimum() {
+    fn limiting_the_width_and_the_changes_of_the_table_keeps_the_knapsacks_optimum() {
         for seed in 0..2000 {
             let mut rng = ChaCha8Rng::seed_from_u64(seed);
             let size = rng.random_range(1..=4);
             let mut choice = || Choice { count: rng.random_range(-size..=size), cost: rng.random_range(0..9).into() };
-            let choices: Vec<_> = (0..12).map(|_| vec![Choice { count: 0, cost: 0.0 }, choice()]).collect();
+            let choices: Vec<_> = (0..seed % 40).map(|_| vec![NO_CHANGE, choice(), choice()]).collect();
+            let choices: Vec<_> = choices.into_iter().filter(|it| it[1].count != it[2].count).collect();
             let opening_costs = [-9.0, -5.0, -1.0, 2.0, 7.0, 8.0];
             let separable = SeparableSites {
                 terms: 0,
@@ -224,15 +282,17 @@ mod tests {
             });
             let parts = [&choices[..], &flips].concat();
             let missing = rng.random_range(-6..=6);
-            let least = balance(&parts, missing, 100)
+            let least = balance(&parts, missing, 170)
                 .map(|picks| parts.iter().zip(picks).map(|(part, pick)| part[pick].cost).sum::<f64>());
 
-            let items = Items { total: 0.0, magnitude: 0.0, open_separable: 3, missing, counts: Vec::new(), choices };
-            let picks =
+            let flips = flips.iter().map(|choices: &Vec<Choice>| choices[1]).collect();
+            let items =
+                Items { total: 0.0, magnitude: 0.0, open_separable: 3, missing, counts: Vec::new(), choices, flips };
+            let changes =
                 CardinalityKnapsack { islands: &[], separable: &separable, cardinality: Some(0), objective_step: None }
-                    .solve_knapsack(&items, 0.0)
+                    .solve_knapsack(&items, i32::MAX)
                     .unwrap();
-            assert_eq!(picks.map(|picks| picks.iter().map(|pick| pick.cost).sum::<f64>()), least, "seed {seed}");
+            assert_eq!(changes.map(|it| it.iter().map(|change| change.1.cost).sum::<f64>()), least, "seed {seed}");
         }
     }
 }

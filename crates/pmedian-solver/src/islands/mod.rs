@@ -13,6 +13,7 @@ mod centring;
 mod checkpoint;
 mod effort;
 mod evidence;
+mod growth;
 mod island;
 mod knapsack;
 mod progress;
@@ -27,6 +28,7 @@ use std::ops::ControlFlow::Continue;
 use checkpoint::{Saved, restore_islands};
 use effort::Effort;
 use evidence::Evidence;
+use growth::Growth;
 use island::{Island, IslandSolver, ParentDuals, Request};
 use knapsack::CardinalityKnapsack;
 use progress::Progress;
@@ -39,11 +41,6 @@ use crate::problem::{Per, Problem, Site};
 use crate::runtime::{StepResult, Work, parallel};
 use crate::state::{Context, ObjectiveBounds, Snapshot};
 
-/// Sites with a reduced cost near 0 make islands grow in many small steps. So each time that they have grown this
-/// often, all sites whose reduced cost is under a threshold in size are added, and the threshold doubles.
-const GROWTHS_PER_THRESHOLD: u32 = 5;
-/// The first such threshold, as a share of |μ| plus the usual opening cost.
-const FIRST_THRESHOLD: f64 = 0.002;
 /// An island is small if it has at most this share of the problem's clients.
 const SMALL_SHARE: f64 = 0.02;
 /// A problem is split only if an island with the allowed share of the clients would open about this many sites or more.
@@ -90,7 +87,7 @@ pub(super) fn solve(cx: &mut Context, dual: &Lagrangian, size: Size, solver: Isl
     if cx.is_main() && cx.options.islands && fits && size.share(cx) * dual.open_sites() >= MIN_OPEN_SITES {
         solve_components(
             cx,
-            ParentDuals { without_cuts: &lagrangian::drop_cuts(cx, dual), with_cuts: dual },
+            ParentDuals { without_cuts: &lagrangian::drop_cuts_at_same_price(cx, dual), with_cuts: dual },
             size,
             solver,
         )?;
@@ -112,6 +109,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
     let mut request = Request {
         cardinality_dual: relaxation.round_to_step(dual.multipliers.cardinality_dual),
         window: 0.0,
+        missing: 0,
         objective_step: relaxation.objective_step,
         tolerance: ISLAND_GAP * cx.bounds.primal_bound() / problem.clients.len() as f64,
         effort: Effort::Swaps,
@@ -120,12 +118,10 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
     let mut relaxed: Per<Site, bool> = problem.mark(&incumbent);
     let mut islands: Vec<Island> = Vec::new();
     let (mut progress, mut evidence) = (Progress::default(), Evidence::of(problem));
-    let (mut growths, mut threshold) =
-        (0, FIRST_THRESHOLD * (request.cardinality_dual + problem.typical_opening_cost).abs());
+    let mut growth = Growth::new(request.cardinality_dual, dual.site_price());
     if let Some(saved) = &saved {
-        (request.cardinality_dual, request.window, request.effort) =
-            (saved.cardinality_dual, saved.window, saved.effort);
-        (growths, threshold) = saved.growth;
+        request.restore(cx);
+        growth = saved.growth;
     }
     loop {
         let decomposition = cx.control.timed(Work::Separation, || relaxation.decompose());
@@ -145,8 +141,9 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             restore_islands(cx, &mut islands);
         }
         old.values().filter(|_| cx.is_saving()).for_each(|outgrown| cx.forget(outgrown.part()));
-        Saved::save(cx, &relaxation, &request, (growths, threshold));
+        Saved::save(cx, &relaxation, growth);
         loop {
+            request.save(cx);
             // New and large islands get the cheap swap search first. A new island often grows again, and a large one's
             // solutions move μ. Either would waste an exact search.
             let by_swaps = Request { effort: Effort::Swaps, ..request };
@@ -170,31 +167,29 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             request.cardinality_dual =
                 relaxation.round_to_step(knapsack.best_cardinality_dual(request.cardinality_dual));
             update_bound(request.cardinality_dual, !worked);
-            let Some(allocation) = knapsack.allocation(request.cardinality_dual) else { return cx.check() };
+            let allocation = knapsack.allocation(request.cardinality_dual);
             relaxed = problem.mark(&allocation.open);
             cx.bounds.add_incumbent(problem, &allocation.open, relaxation.near.evaluate(&allocation.open));
             // An island's solution whose cost at μ exceeds the island's best by this much cannot be part of a solution
             // that is cheaper than both the allocation and the incumbent.
-            request.window = (allocation.cost.min(cx.bounds.primal_bound())
+            request.window = (allocation.cost.unwrap_or(f64::INFINITY).min(cx.bounds.primal_bound())
                 - slack(&cx.bounds, relaxation.objective_step)
                 - allocation.dualised_cost)
                 .max(0.0);
+            request.missing = allocation.missing;
             progress.report(cx, problem, &islands, &request);
             cx.report(Snapshot { y: Some(&dual.y), ..Snapshot::of(problem) })?;
-            if allocation.cost < cx.bounds.cutoff()
-                && cx.control.timed(Work::Separation, || relaxation.make_exact_at(&relaxed))
+            let fits = |it: &PartialRelaxation| size.admits(cx, problem, &it.decompose().components);
+            if allocation.cost.unwrap_or(allocation.dualised_cost) < cx.bounds.cutoff()
+                && cx.control.timed(Work::Separation, || {
+                    growth.grow(&mut relaxation, (&relaxed, request.cardinality_dual), fits)
+                })
             {
-                growths += 1;
-                if growths % GROWTHS_PER_THRESHOLD == 0 {
-                    relaxation.add_marginal_sites(threshold);
-                    threshold *= 2.0;
-                }
                 break;
             }
             if !worked {
                 let Some(effort) = request.effort.next() else { return Continue(()) };
                 request.effort = effort;
-                Saved::save(cx, &relaxation, &request, (growths, threshold));
                 progress.report(cx, problem, &islands, &request);
                 cx.end_phase1();
                 cx.enter(Phase::Phase2);

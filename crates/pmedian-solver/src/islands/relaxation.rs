@@ -208,19 +208,52 @@ impl<'p> PartialRelaxation<'p> {
         Decomposition { components, separable: SeparableSites { constant, terms, sites: separable } }
     }
 
-    /// Models every client whose λ exceeds its cost at a site with a reduced cost under `threshold` in size.
+    /// The positions of the *marginal* sites within the client's radius: those whose reduced cost is under `threshold`
+    /// in size.
+    fn marginal_sites(&self, client: Client, threshold: f64) -> impl Iterator<Item = usize> + Clone {
+        let inside = self.near.known(client)[..self.models[client].inside].iter();
+        inside.filter(move |near| self.margins[near.site] < threshold).map(|near| near.site.index())
+    }
+
+    /// Models every client that has a marginal site within its radius.
     pub fn add_marginal_sites(&mut self, threshold: f64) {
         for client in self.models.keys() {
-            let model = &mut self.models[client];
-            model.is_modelled |=
-                self.near.known(client)[..model.inside].iter().any(|near| self.margins[near.site] < threshold);
+            let has_marginal_site = self.marginal_sites(client, threshold).next().is_some();
+            self.models[client].is_modelled |= has_marginal_site;
+        }
+    }
+
+    /// As [`PartialRelaxation::add_marginal_sites`], for only the marginal sites that a chain of dualised clients links
+    /// to one within the radius of a `grown` client.
+    pub fn add_marginal_sites_near(&mut self, grown: &[Client], threshold: f64) {
+        let (mut linked, mut is_near) = (Partition::new(self.margins.len()), vec![false; self.margins.len()]);
+        for client in self.models.keys_where(|model| !model.is_modelled) {
+            let sites = self.marginal_sites(client, threshold);
+            sites.clone().zip(sites.skip(1)).for_each(|(a, b)| linked.join(a, b));
+        }
+        for site in grown.iter().flat_map(|&client| self.marginal_sites(client, threshold)) {
+            is_near[linked.find(site)] = true;
+        }
+        for client in self.models.keys() {
+            let has_near_site = self.marginal_sites(client, threshold).any(|site| is_near[linked.find(site)]);
+            self.models[client].is_modelled |= has_near_site;
+        }
+    }
+
+    /// Adds about `amount` to each modelled client's radius, up to its fallback cost.
+    pub fn raise_radii(&mut self, amount: f64) {
+        let amount = self.round_to_step(amount);
+        for client in self.models.keys_where(|model| model.is_modelled).collect::<Vec<_>>() {
+            let radius = (self.models[client].radius + amount).min(self.near.problem.clients[client].fallback_cost);
+            self.models[client] =
+                ClientModel { is_modelled: true, radius, inside: self.near.count_below(client, radius) };
         }
     }
 
     /// Makes each client pay its true cost at the solution `open`. A client that pays less becomes modelled, with a
-    /// radius of at least that cost. Returns whether any client changed.
-    pub fn make_exact_at(&mut self, open: &Per<Site, bool>) -> bool {
-        let mut changed = false;
+    /// radius of at least that cost. Returns the clients that changed.
+    pub fn make_exact_at(&mut self, open: &Per<Site, bool>) -> Vec<Client> {
+        let mut changed = Vec::new();
         for client in self.models.keys() {
             let ClientModel { is_modelled, radius, inside } = self.models[client];
             let serving = self.near.known(client)[..inside].iter().filter(|near| open[near.site]).count();
@@ -236,7 +269,7 @@ impl<'p> PartialRelaxation<'p> {
                 let radius = radius.max(cost);
                 self.models[client] =
                     ClientModel { is_modelled: true, radius, inside: self.near.count_below(client, radius) };
-                changed = true;
+                changed.push(client);
             }
         }
         changed

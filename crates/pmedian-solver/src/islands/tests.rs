@@ -146,10 +146,10 @@ fn the_knapsack_bound_is_valid_and_is_exact_once_every_cardinality_is_known() {
             let allowed = if objective_step.is_some() { 0.0..=0.0 } else { 1e-11..=1e-6 };
             assert!(if is_complete { allowed.contains(&short) } else { short >= 0.0 }, "seed {seed}: {short}");
         }
-        let allocation = knapsack.allocation(cardinality_dual).unwrap();
+        let allocation = knapsack.allocation(cardinality_dual);
         assert_eq!(
             (allocation.open.len(), allocation.cost, allocation.dualised_cost),
-            (count, least, dualised),
+            (count, Some(least), dualised),
             "seed {seed}"
         );
     }

@@ -29,13 +29,15 @@ const FIRST_SHARE: f64 = 0.4;
 const SHARE_AFTER_SUCCESS: f64 = 3.0;
 const SHARE_DECAY: f64 = 0.3;
 const LEAST_SHARE: f64 = 0.08;
-/// If the tree begins under this relative gap, the ascent's precision is the likeliest obstacle. The LP then gets a turn after every period,
-/// with at least the second share.
+/// If the tree begins under this relative gap, and cuts have not closed over half of it, the ascent's precision is the
+/// likeliest obstacle. The LP then gets a turn after every period, with at least the second share.
 const NARROW_GAP: f64 = 1e-4;
 const LEAST_SHARE_IF_NARROW: f64 = 1.0;
 /// A tree has stalled if this much work leaves this share of the gap between its root's bound and the cutoff.
-const STALL_WORK: u64 = 2_500_000_000;
-const STALL_GAP_SHARE: f64 = 0.85;
+const STALL: (u64, f64) = (2_500_000_000, 0.85);
+/// Over the relative gap in the first number, it has also stalled by this earlier test.
+const WIDE_GAP: f64 = 1e-3;
+const STALL_IF_WIDE: (u64, f64) = (600_000_000, 0.96);
 /// The annealing's turn has this share of the period's work, times the second number for each turn in a row that has
 /// failed. It is skipped if it would have less work than the third number for each open site.
 const ANNEALING_SHARE: f64 = 1.0;
@@ -65,20 +67,20 @@ pub(super) struct Alternation {
 }
 
 impl Alternation {
-    pub fn new(cx: &Context) -> Self {
+    pub fn new(cx: &Context, root: &Lagrangian) -> Self {
         Self {
             period: FIRST_PERIOD.max(cx.work.get() + cx.work.get() / 4),
             began: (0, gap(cx)),
             share: FIRST_SHARE,
             annealing_share: ANNEALING_SHARE,
-            began_narrow: is_narrow(cx),
+            began_narrow: is_narrow(cx) && root.gain_from_cuts <= gap(cx),
             first: (cx.work.get(), cx.bounds.raw_dual_bound()),
         }
     }
 
     /// If the gap is narrow and the work before the tree fills a period, gives `solver` a turn before the first node.
     pub fn before_tree(&mut self, cx: &mut Context, root: &Lagrangian, solver: NodeSolver) {
-        if is_narrow(cx) {
+        if self.began_narrow {
             self.period = FIRST_PERIOD;
             self.after_node(cx, root, solver);
         }
@@ -87,7 +89,10 @@ impl Alternation {
     /// Whether the tree has worked long and gained little, so that more cuts at the root promise more than its nodes.
     pub fn is_stalled(&self, cx: &Context) -> bool {
         let (work, dual_bound) = self.first;
-        cx.work.get() - work > STALL_WORK && gap(cx) > STALL_GAP_SHARE * (cx.bounds.cutoff() - dual_bound)
+        let fails = |(most_work, share): (u64, f64)| {
+            cx.work.get() - work > most_work && gap(cx) > share * (cx.bounds.cutoff() - dual_bound)
+        };
+        fails(STALL) || (cx.is_main() && gap(cx) > WIDE_GAP * cx.bounds.primal_bound().abs() && fails(STALL_IF_WIDE))
     }
 
     /// Ends the period if its work is done, and then gives `solver` a turn at `root` if little of the gap has closed.

@@ -28,6 +28,8 @@ const SCHEDULE_WITH_MOMENTUM: StepSchedule = StepSchedule { least: 0.02, has_mom
 const MOMENTUM_ROUNDS_FACTOR: usize = 6;
 /// After those rounds, or an aggregated problem, the multipliers are near their optimum, so the step size starts smaller.
 const SCHEDULE_NEAR_OPTIMUM: StepSchedule = StepSchedule { first: 0.01, ..SCHEDULE };
+/// See [`ascend_further`].
+const SCHEDULE_AFTER_CHANGE: StepSchedule = StepSchedule::new(0.006, 0.001);
 /// The ascent has stalled once the last `STALL_ROUNDS` rounds raise the dual bound by less than this share of the gap
 /// that is left.
 const STALL_SHARE: f64 = 0.03;
@@ -94,6 +96,14 @@ pub(crate) fn ascend_on<'a>(cx: &mut Context, dual: Lagrangian<'a>) -> StepResul
     let begun = cx.restore(Part::Rounds);
     let (dual, result) = ascend_from(cx, dual, SCHEDULE, begun, true);
     result.map_continue(|()| dual)
+}
+
+/// Takes some `rounds` of short steps, for multipliers that were near their optimum before a small change of the costs.
+pub(crate) fn ascend_further(cx: &Context, dual: &mut Lagrangian, rounds: usize) {
+    for round in 0..rounds {
+        let core = core::renew(dual);
+        cx.control.timed(Work::Ascent, || dual.iterate(cx, &core, ROUND, SCHEDULE_AFTER_CHANGE.at(round)));
+    }
 }
 
 /// Ascends on the aggregated problem first, if there is one, and then on `problem`. This recurses, since the aggregated

@@ -39,6 +39,7 @@ struct Saved<I> {
     problem: Outline,
     multipliers: Multipliers,
     cuts: (Vec<I>, Vec<ListedCuts>),
+    gain_from_cuts: f64,
     scale: Per<Client, f64>,
     y: Per<Site, f64>,
     core_rounds: Per<Site, u8>,
@@ -50,6 +51,7 @@ impl<'a> Lagrangian<'a> {
             problem: self.problem.outline(),
             multipliers: self.multipliers.clone(),
             cuts: list_cuts([&self.cuts[..]].into_iter()),
+            gain_from_cuts: self.gain_from_cuts,
             scale: self.scale.clone(),
             y: self.y.clone(),
             core_rounds: self.core_rounds.clone(),
@@ -66,11 +68,21 @@ impl<'a> Lagrangian<'a> {
 
     /// The state that the earlier solve saved, on what its fixings had left of `presolved`. The search gets its bound.
     pub(crate) fn restore(cx: &mut Context, presolved: &Problem<'a>) -> Option<Self> {
-        let Saved::<Inequality> { problem, multipliers, cuts, scale, y, core_rounds } = cx.restore(Part::Lagrangian)?;
+        let Saved::<Inequality> { problem, multipliers, cuts, gain_from_cuts, scale, y, core_rounds } =
+            cx.restore(Part::Lagrangian)?;
         let (problem, cuts) = (presolved.reduced_to(&problem)?, unlist_cuts(cuts).pop()?);
         let reduced_costs = ReducedCosts::new(f64::NEG_INFINITY, y.filled(0.0));
-        let mut dual =
-            Self { problem: problem.clone(), multipliers, cuts, scale, velocity: None, y, reduced_costs, core_rounds };
+        let mut dual = Self {
+            problem: problem.clone(),
+            multipliers,
+            cuts,
+            gain_from_cuts,
+            scale,
+            velocity: None,
+            y,
+            reduced_costs,
+            core_rounds,
+        };
         dual.move_to(problem);
         cx.bounds.update_dual_bound(dual.reduced_costs.bound);
         cx.record_duals(&dual.problem, &dual.multipliers.clients, dual.reduced_costs.bound);

@@ -4,6 +4,7 @@
 //! and reduced-cost fixing.
 
 use std::ops::ControlFlow::Continue;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::ascent::ROUND;
 use super::dual::StepSchedule;
@@ -50,10 +51,18 @@ pub(crate) fn cut_loop<'a>(cx: &mut Context, mut dual: Lagrangian<'a>, thorough:
     while !dual.problem.is_trivial() {
         let round = bounds.len();
         let mut heuristic_task = (round >= heuristics_at).then(|| (cx.fork(), dual.clone()));
-        let (added, ()) = rayon::join(
-            || separate_and_ascend(cx, &mut dual),
-            || heuristic_task.iter_mut().for_each(|(cx, dual)| primal::run_heuristics(cx, dual, round > 1)),
-        );
+        let are_running = AtomicBool::new(false);
+        let ascend = || loop {
+            // While the heuristics run on another thread, this one goes on with further iterations.
+            let added = separate_and_ascend(cx, &mut dual);
+            if added == 0 || cx.stop_reason().is_some() || !are_running.load(Ordering::Relaxed) {
+                return added;
+            }
+        };
+        let (added, ()) = rayon::join(ascend, || {
+            let _running = Running::begin(&are_running);
+            heuristic_task.iter_mut().for_each(|(cx, dual)| primal::run_heuristics(cx, dual, round > 1));
+        });
         if let Some((heuristic_cx, _)) = heuristic_task {
             // Heuristics that fail to improve the incumbent run again only when the number of iterations has doubled.
             heuristics_at = round + if cx.bounds.merge_incumbent(heuristic_cx.bounds) { 1 } else { round };
@@ -65,6 +74,7 @@ pub(crate) fn cut_loop<'a>(cx: &mut Context, mut dual: Lagrangian<'a>, thorough:
         dual.save_if_cheap(cx);
         cx.report(Snapshot { y: Some(&dual.y), ..Snapshot::of(&dual.problem) })?;
         bounds.push(dual.reduced_costs.bound.max(bounds[round - 1]));
+        dual.gain_from_cuts += if dual.cuts.is_empty() { 0.0 } else { bounds[round] - bounds[round - 1] };
         cx.save(Part::Rounds, || (&bounds, heuristics_at));
         if let [.., earlier, _, bound] = bounds[..]
             && (added == 0 || bound - earlier <= stall_share * (cx.bounds.cutoff() - bound))
@@ -73,6 +83,22 @@ pub(crate) fn cut_loop<'a>(cx: &mut Context, mut dual: Lagrangian<'a>, thorough:
         }
     }
     Continue(dual)
+}
+
+/// Keeps a flag set until it is dropped, even by a panic.
+struct Running<'f>(&'f AtomicBool);
+
+impl<'f> Running<'f> {
+    fn begin(flag: &'f AtomicBool) -> Self {
+        flag.store(true, Ordering::Relaxed);
+        Self(flag)
+    }
+}
+
+impl Drop for Running<'_> {
+    fn drop(&mut self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
 }
 
 /// Renews the cuts, then runs rounds of the ascent and updates the dual bound. Returns the number of cuts added.
@@ -99,4 +125,19 @@ pub(crate) fn drop_cuts<'a>(cx: &Context, dual: &Lagrangian<'a>) -> Lagrangian<'
         cx.control.timed(Work::Ascent, || dual.iterate(cx, &core, ROUND, schedule.at(round)));
     }
     dual
+}
+
+/// As [`drop_cuts`], but the cardinality dual keeps its value, and Σy may leave the cardinality. The dual that the cuts
+/// give is the better estimate of what one more site saves among integer solutions.
+pub(crate) fn drop_cuts_at_same_price<'a>(cx: &Context, dual: &Lagrangian<'a>) -> Lagrangian<'a> {
+    if dual.cuts.is_empty() || dual.problem.cardinality.is_none() {
+        return drop_cuts(cx, dual);
+    }
+    let (mut free, cardinality_dual) = (dual.clone(), dual.multipliers.cardinality_dual);
+    free.problem.opening_costs.iter_mut().for_each(|own| *own += cardinality_dual);
+    (free.problem.expected_open, free.problem.proof) = (free.problem.cardinality.take(), None);
+    free = drop_cuts(cx, &free);
+    free.move_to(dual.problem.clone());
+    free.multipliers.cardinality_dual = cardinality_dual;
+    free
 }

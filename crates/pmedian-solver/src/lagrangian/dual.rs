@@ -81,6 +81,8 @@ pub(crate) struct Lagrangian<'a> {
     pub multipliers: Multipliers,
     /// The dualised {0,½}-cuts, each with its multiplier π.
     pub cuts: Vec<Cut>,
+    /// How much the cut loops have raised the bound. It only guides the search.
+    pub(super) gain_from_cuts: f64,
     /// Each client's scale, to which the steps of its λ are proportional. See [`Scales`].
     pub(super) scale: Per<Client, f64>,
     /// The change of each λ in the last round, if that had momentum and it should continue.
@@ -101,6 +103,7 @@ impl<'a> Lagrangian<'a> {
         Self {
             multipliers: Multipliers { clients, cardinality_dual },
             cuts: Vec::new(),
+            gain_from_cuts: 0.0,
             scale: scales,
             velocity: None,
             y: problem.mark(incumbent).map(|&open| f64::from(u8::from(open))),
@@ -121,6 +124,7 @@ impl<'a> Lagrangian<'a> {
         Self {
             multipliers: Multipliers { clients: gather(&self.multipliers.clients), ..self.multipliers },
             cuts: Vec::new(),
+            gain_from_cuts: 0.0,
             scale: gather(&self.scale),
             velocity: None,
             y: self.y.clone(),
@@ -153,6 +157,7 @@ impl<'a> Lagrangian<'a> {
         Self {
             multipliers: self.multipliers.restrict(&restricted),
             cuts: self.cuts.clone(),
+            gain_from_cuts: self.gain_from_cuts,
             scale: by_client(&self.scale),
             velocity: self.velocity.as_ref().map(by_client),
             y: by_site(&self.y),
@@ -282,7 +287,7 @@ impl<'a> Lagrangian<'a> {
     }
 
     /// Each λ plus `share` of its client's scale, but at most the client's fallback cost.
-    pub(super) fn multiplier_limits(&self, share: f64) -> Per<Client, f64> {
+    pub(crate) fn multiplier_limits(&self, share: f64) -> Per<Client, f64> {
         let limit = |(client, demand): (Client, &Demand)| {
             (self.multipliers.clients[client] + share * self.scale[client]).min(demand.fallback_cost)
         };

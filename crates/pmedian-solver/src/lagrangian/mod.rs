@@ -30,8 +30,8 @@ mod tests;
 mod tiles;
 
 pub(super) use alternation::give_turn;
-pub(super) use ascent::{ascend, ascend_on};
-pub(super) use cut_loop::{cut_loop, drop_cuts, suits_cuts};
+pub(super) use ascent::{ascend, ascend_further, ascend_on};
+pub(super) use cut_loop::{cut_loop, drop_cuts, drop_cuts_at_same_price, suits_cuts};
 pub(super) use dual::Lagrangian;
 #[cfg(test)]
 pub(super) use dual::StepRule;

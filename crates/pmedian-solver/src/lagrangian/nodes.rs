@@ -76,7 +76,7 @@ pub(crate) fn branch_and_bound(
     cx.enter(Phase::Phase2);
     cx.enter_stage(Stage::AscentTree);
     let alternation = cx.restore(Part::Alternation).unwrap_or_else(|| {
-        let mut alternation = Alternation::new(cx);
+        let mut alternation = Alternation::new(cx, dual);
         alternation.before_tree(cx, dual, node_solver);
         alternation
     });

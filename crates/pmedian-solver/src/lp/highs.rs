@@ -37,8 +37,8 @@ pub(crate) struct Limits {
 }
 
 /// Whether a variable is in the basis and, if not, at which bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum BasisStatus {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) enum BasisStatus {
     Lower = 0,
     Basic = 1,
     Upper = 2,

@@ -22,9 +22,9 @@ pub(crate) use faults::Faults;
 use faults::FaultyHighs as Highs;
 #[cfg(not(test))]
 use highs::Highs;
+use highs::RowBatch;
 pub use highs::version;
-use highs::{BasisStatus, RowBatch};
-pub(crate) use highs::{Limits, LpStatus};
+pub(crate) use highs::{BasisStatus, Limits, LpStatus};
 pub(crate) use mip::{Mip, MipReport, MipSettings};
 pub(crate) use model::{Model, Name, Range, Size};
 
@@ -101,6 +101,16 @@ impl Basis {
         let mut basis = Self { columns: Vec::new(), tight_rows: Vec::new() };
         basis.exchange(pairs);
         basis
+    }
+
+    /// The basis with these statuses of the columns, in which the slacks of `tight_rows` are nonbasic.
+    pub fn of(columns: Vec<BasisStatus>, mut tight_rows: Vec<RowId>) -> Self {
+        tight_rows.sort_unstable();
+        Self { columns, tight_rows }
+    }
+
+    pub fn into_columns(self) -> Vec<BasisStatus> {
+        self.columns
     }
 
     /// Whether the row's slack variable is nonbasic. Any other row can be deleted without invalidating the basis.

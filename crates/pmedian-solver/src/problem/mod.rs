@@ -136,6 +136,22 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// A problem with an objective of its own: it has these `clients` and `sites` with these `opening_costs`, no offset,
+    /// and no limit on the number of open sites.
+    pub fn separate_part(&self, clients: Per<Client, Demand>, sites: &[Site], opening_costs: Per<Site, f64>) -> Self {
+        Self {
+            opening_costs,
+            cardinality: None,
+            max_sites: usize::MAX,
+            expected_open: None,
+            typical_opening_cost: 0.0,
+            offset: 0.0,
+            opened: Arc::default(),
+            cost_divisor: 1.0,
+            ..self.with_parts(clients, sites)
+        }
+    }
+
     /// The problem over the sites that `fixings` leave free. Each of its solutions costs what it costs here together
     /// with the sites fixed open. The fixings must open no more sites than the cardinality.
     pub fn restrict(&self, fixings: &Per<Site, Fixing>) -> Restricted<'a> {

@@ -9,6 +9,7 @@ pub(crate) enum Step {
     Evaluate = b'E',
     Relax = b'L',
     Islands = b'I',
+    Zones = b'Z',
     Cover = b'C',
     Fix = b'F',
     LimitCosts = b'M',

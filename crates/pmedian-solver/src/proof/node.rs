@@ -73,9 +73,9 @@ impl Proof {
         Piece::Child(self.record.clone())
     }
 
-    /// For a root from [`Proof::nested`], whose search has ended with this `cutoff`.
-    pub fn as_nested(&self, cutoff: f64) -> Piece {
-        Piece::Nested(self.record.clone(), cutoff)
+    /// For a root from [`Proof::nested`], whose proof is to reach `target` if it can.
+    pub fn as_nested(&self, target: f64) -> Piece {
+        Piece::Nested(self.record.clone(), target)
     }
 
     /// Moves `bytes` out of memory.

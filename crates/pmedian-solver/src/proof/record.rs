@@ -16,7 +16,7 @@ pub(crate) enum Piece {
     Deferred(Box<dyn Fn() -> Vec<Piece> + Send + Sync>),
     /// The proof of a node that is left of the derivation's own, with the same objective.
     Child(Arc<Record>),
-    /// The proof of a problem with an objective of its own, and the cutoff at which its search ended.
+    /// The proof of a problem with an objective of its own, and the bound that it is to reach.
     Nested(Arc<Record>, f64),
 }
 
@@ -79,6 +79,6 @@ fn write_pieces(pieces: &[Piece], target: f64, spool: &Spool, to: &mut dyn Write
         Piece::Spooled(range) => spool.copy(range, to),
         Piece::Deferred(make) => write_pieces(&make(), target, spool, to),
         Piece::Child(child) => child.write(target, spool, to),
-        Piece::Nested(root, cutoff) => root.write(*cutoff, spool, to),
+        Piece::Nested(root, own_target) => root.write(*own_target, spool, to),
     })
 }

@@ -2,7 +2,7 @@
 //!
 //! A phase saves its state as a [`Part`], together with the incumbent that its fixings and prunings rest on. The draft is
 //! therefore whole at any moment, and can be written even after the interrupt has unwound a step. Every method here does
-//! nothing in a subsolver, or if the caller has not asked for checkpoints.
+//! nothing if the caller has not asked for checkpoints, and nothing in a subsolver except those of [`nested`](super::nested).
 
 use std::sync::{Mutex, MutexGuard};
 
@@ -11,7 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::bounds::ObjectiveBounds;
 use super::context::Context;
-use super::draft::Draft;
+use super::draft::{Destination, Draft};
 use crate::api::checkpoint::{Checkpoint, Checkpointing, Part, Step, encode};
 use crate::api::{Event, Status};
 use crate::runtime::memory;
@@ -49,7 +49,7 @@ impl Draft {
 
     /// Writes the draft. `since_s` is when the work on it began. A failure is reported once, and the solve goes on.
     fn write(&mut self, cx: &Context, since_s: f64) {
-        let Some(path) = &self.path else { return };
+        let Destination::File(path) = &self.destination else { return };
         let seconds = cx.control.seconds();
         (self.checkpoint.total_s, self.checkpoint.solve_s) = (seconds, seconds - self.began_s);
         if let Err(error) = self.checkpoint.write(path, seconds >= DURABLE_FROM_S)
@@ -89,18 +89,9 @@ impl Context<'_> {
         }
         self.work.add(if draft.step.is_some() { draft.work } else { 0 });
         self.reporter.phase1 = draft.phase1;
-        self.draft = Some(Mutex::new(Draft {
-            unread: draft.parts.keys().copied().collect(),
-            checkpoint: Checkpoint { identity, options, ..draft },
-            path,
-            is_closed: false,
-            began_s,
-            write_at_s: seconds + LEAST_INTERVAL_S,
-            bounds_at_s: 0.0,
-            step_began_mib: memory::resident_mib().unwrap_or(0.0),
-            save_at_s: 0.0,
-            has_failed: false,
-        }));
+        let destination = path.map_or(Destination::Nowhere, Destination::File);
+        let draft = Draft::new(Checkpoint { identity, options, ..draft }, destination);
+        self.draft = Some(Mutex::new(Draft { began_s, write_at_s: seconds + LEAST_INTERVAL_S, ..draft }));
         self.inherit_bound();
     }
 
@@ -145,9 +136,14 @@ impl Context<'_> {
         self.state().into_iter().for_each(|mut state| state.is_closed = true);
     }
 
+    /// Whether there may be anything to save or to restore.
+    pub fn keeps_checkpoints(&self) -> bool {
+        self.step_state().is_some()
+    }
+
     /// Whether [`Context::save`] would save anything.
     pub fn is_saving(&self) -> bool {
-        self.step_state().is_some_and(|state| state.path.is_some())
+        self.step_state().is_some_and(|state| state.destination != Destination::Nowhere)
     }
 
     /// Whether it is time to write, so that a part which is slow to save should be saved now.
@@ -235,7 +231,11 @@ impl Context<'_> {
             }
             // The last checkpoint that was written before a failure stays.
             Status::Failed => {}
-            _ => state.path.iter().for_each(|path| drop(std::fs::remove_file(path))),
+            _ => {
+                if let Destination::File(path) = &state.destination {
+                    drop(std::fs::remove_file(path));
+                }
+            }
         }
     }
 }
@@ -243,7 +243,7 @@ impl Context<'_> {
 impl Part {
     /// Whether it holds the work of a step, and not only a few numbers that go with that.
     fn is_progress(self) -> bool {
-        !matches!(self, Self::Rounds | Self::Turns | Self::Alternation)
+        !matches!(self, Self::Rounds | Self::Request | Self::Schedule | Self::Turns | Self::Alternation)
     }
 }
 

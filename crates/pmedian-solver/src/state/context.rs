@@ -36,7 +36,8 @@ pub(crate) struct Context<'c> {
     pub best_duals: Option<BestDuals>,
     /// Only the main search has this, and only if the caller has asked for one.
     pub certificate: Option<Certificate>,
-    /// The next checkpoint. Only the main search has one, and only if the caller has asked for checkpoints.
+    /// The next checkpoint. Only the main search and the searches of large islands have one, and only if the caller has
+    /// asked for checkpoints.
     pub(super) draft: Option<Mutex<Draft>>,
 }
 

@@ -5,6 +5,7 @@ mod bounds;
 mod checkpoints;
 mod context;
 mod draft;
+mod nested;
 mod reporter;
 #[cfg(test)]
 mod tests;

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::choice::{Count, State};
+use super::choice::Count;
 use super::node::Node;
 use super::problem::{Client, Problem};
 use super::reader::{Reader, Result};
@@ -18,8 +18,7 @@ pub(super) type Prove<'a, 'p> = &'p dyn Fn(&mut Reader<'a>, Node<'a>) -> Result<
 
 /// Reads the islands and their proofs, and returns the bound that they give for the node.
 pub(super) fn read<'a>(reader: &mut Reader<'a>, node: &Node<'a>, prove: Prove<'a, '_>) -> Result<Units> {
-    let open: Vec<_> = node.having(State::Open).map(|site| node.base.sites.ids[site]).collect();
-    let node = node.restricted(&open, &[]);
+    let node = node.without_open_sites();
     let (problem, scale) = (&*node.base, node.base.scale);
     let _memory = reader.reserve(4 * problem.bytes())?;
     let multipliers = read_multipliers(reader, &node, problem)?;

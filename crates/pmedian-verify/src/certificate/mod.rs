@@ -14,6 +14,7 @@ mod relaxation;
 mod root;
 #[cfg(test)]
 mod tests;
+mod zones;
 
 use std::io::Read;
 use std::rc::Rc;
@@ -126,6 +127,7 @@ fn read_step<'a>(reader: &mut Reader<'a>, pending: &mut Pending<'a>, nesting: us
         b'E' => Step::Leaf(node.evaluate()),
         b'L' => Step::Leaf(relaxation::read(reader, node, cuts)?.bound),
         b'I' => Step::Leaf(islands::read(reader, node, &prove_nested)?),
+        b'Z' => Step::Leaf(zones::read(reader, node, &prove_nested)?),
         b'C' => {
             let (cover, most) = node.as_cover(&reader.clients()?);
             let cover = dominance::remove_sites(reader, cover)?;

@@ -149,6 +149,12 @@ impl<'a> Node<'a> {
         Self::new(Problem { scale, clients, sites, opening_costs, constant }, count)
     }
 
+    /// As [`Node::restricted`], with all open and closed sites leaving.
+    pub fn without_open_sites(&self) -> Self {
+        let open: Vec<_> = self.having(State::Open).map(|site| self.base.sites.ids[site]).collect();
+        self.restricted(&open, &[])
+    }
+
     /// The node in which each site costs 1, and only `clients` must be served, at no cost. It has all of this node's
     /// solutions, and none of those costs more there than the number that is returned with it.
     pub fn as_cover(&self, clients: &[ClientId]) -> (Self, Units) {

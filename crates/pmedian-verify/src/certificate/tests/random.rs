@@ -115,6 +115,21 @@ impl Dice {
         format!("I {} {count} {layout} {queries} {} {} {}", self.multipliers(), self.real(), self.real(), self.real())
     }
 
+    fn zones(&mut self) -> String {
+        let (count, is_sloppy) = (1 + self.below(2), self.one_in(6));
+        let owners: Vec<usize> = (0..CLIENTS).map(|_| self.below(count + 1)).collect();
+        let mut zones = String::new();
+        for zone in 0..count {
+            let clients: Vec<_> =
+                (0..CLIENTS).filter(|&at| owners[at] == zone || is_sloppy && self.one_in(4)).collect();
+            let sites = self.some(SITES, 2);
+            let parts: String = sites.iter().map(|_| format!("{} {} ", self.real(), self.real())).collect();
+            let proof = if self.one_in(4) { self.proof(1) } else { exhaustive(&sites) };
+            zones += &format!("{} {} {parts} {proof} ", list(&clients), list(&sites));
+        }
+        format!("Z {} {count} {zones}", self.multipliers())
+    }
+
     /// A proof with up to `steps` random steps on each path.
     fn proof(&mut self, steps: usize) -> String {
         let all = || exhaustive(&Vec::from_iter(0..SITES));
@@ -124,7 +139,7 @@ impl Dice {
             false => format!("{step} {} {}", all(), dice.proof(left)),
         };
         let (site, client, real) = (self.below(SITES), self.below(CLIENTS), self.real());
-        match self.below(14) {
+        match self.below(15) {
             0 => "E".to_owned(),
             1 | 2 => format!("L {}", self.relaxation()),
             3 | 4 => {
@@ -137,6 +152,7 @@ impl Dice {
             9 | 10 => split(self, format!("B {client} {real}")),
             11 => split(self, format!("K {site}")),
             12 => self.islands(),
+            13 => self.zones(),
             _ => format!("C {} {} {}", list(&self.some(CLIENTS, 1)), self.replacements(), self.proof(left.min(1))),
         }
     }

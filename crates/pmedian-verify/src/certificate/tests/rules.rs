@@ -103,6 +103,19 @@ fn a_client_of_an_island_pays_at_most_its_multiplier_unless_that_is_infinite_and
 }
 
 #[test]
+fn zones_pay_their_parts_of_a_site_and_the_node_pays_what_is_left() {
+    // Each client saves 8 at a site of its own, and one site may open.
+    let instance = matrix(&[[0.0, 8.5], [8.5, 0.0]]);
+    let zone = |at: usize, part: &str| format!("[{at}] [{at}] {part} 0. {}", exhaustive(&[at]));
+    let zones = |part: &str| format!("Z [0 1] 8. 8. 2 {} {}", zone(0, part), zone(1, part));
+    assert_eq!(["3.", "8.", "10."].map(|part| bound(&instance, Some(1), &zones(part))), [3.0, 8.0, 6.0]);
+    // A site that the zone lacks is dualised, as are all sites of a client in no zone.
+    assert_eq!(bound(&instance, Some(2), "Z [0 1] 8. 8. 1 [0] [] E"), 0.0);
+    let twice = bound_of(&instance, Some(1), &format!("{PLAIN} Z [0] 8. 2 [0] [] E [0] [] E"));
+    assert_eq!(broken_rule(twice), "a client is in two zones");
+}
+
+#[test]
 fn a_ball_does_not_widen_a_limit() {
     let instance = matrix(&[[5.0, 0.0], [0.0, 5.0]]).with_question(Question::coverage(2.0)).unwrap();
     assert_eq!(bound(&instance, Some(1), "S 0 B 0 5. E E E"), 1.0);
