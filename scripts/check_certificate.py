@@ -218,6 +218,37 @@ class Checker:
                 values[j] -= 0 if j in home.get(i, ()) else max(0, multipliers[i] - cost)
         return node.least(total, values)
 
+    def dynamic_program(self, node: Node) -> Units:
+        """It prunes no state, and so needs none of the suffixes."""
+        node = node.restrict(node.opened)
+        radii, given, mu = self.multipliers(node), self.multipliers(node), self.amount(node) - self.amount(node)
+        multipliers = {i: min(given[i], radii[i]) for i in radii}
+        order = [j for j in [self.number(self.m) for _ in range(self.number(self.m + 1))] if j in node.opening]
+        require(len(set(order)) == len(order))
+        values, rows = {j: f + mu for j, f in node.opening.items()}, {}
+        for i, client in node.clients.items():
+            values |= {j: values[j] - max(0, multipliers[i] - cost) for j, cost in node.costs(client).items()}
+            rows[i] = {j: cost for j, cost in node.costs(client).items() if j in order and cost < radii[i]}
+            require(len({multipliers[i], radii[i], *rows[i].values()}) <= 256)
+        for _ in range(self.number(self.m + 1)):
+            self.number(self.m + 1), self.amount(node)
+        fewest, most = max(node.fewest, 0), max(node.most, 0)
+        constant = node.constant - max(mu * fewest, mu * most)
+        bound = constant + sum(multipliers.values()) + sum(min(0, value) for value in values.values())
+        certain = sum(max(0, min([radii[i], *row.values()]) - multipliers[i]) for i, row in rows.items())
+        bounds = [bound + certain + self.amount(node)] + [bound + max(0, values[j]) for j in values if j not in order]
+        states = {(0, tuple(radii.values())): constant + sum(radii.values())}
+        for at, j in enumerate(order):
+            later = [min(row.get(k, radii[i]) for k in [-1, *order[at + 1 :]]) for i, row in rows.items()]
+            before, states = states, {}
+            for (count, paid), cost in before.items():
+                served = [min(so_far, row.get(j, so_far)) for so_far, row in zip(paid, rows.values(), strict=True)]
+                with_site = cost + node.opening[j] + mu + sum(served) - sum(paid)
+                for more, costs, total in [(0, list(paid), cost), (int(fewest == most), served, with_site)]:
+                    state = (count + more, tuple(map(max, costs, later)))
+                    states[state] = min(total, states.get(state, total))
+        return min(bounds + [cost for (count, _), cost in states.items() if count == most or fewest != most])
+
     def proof(self, node: Node, cuts: list[Cut]) -> Units:
         step, floor_bound = chr(next(self.bytes)), node.least(node.constant, node.opening)
         if step == "E":
@@ -230,6 +261,8 @@ class Checker:
             return self.islands(node)
         if step == "Z":
             return self.zones(node)
+        if step == "D":
+            return self.dynamic_program(node)
         if step == "C":
             listed = {i: node.clients[i] for i in self.ids(self.n) if i in node.clients}
             clients = {

@@ -20,6 +20,8 @@ lagrangian/cuts/mod.rs         lagrangian::cuts::
 lagrangian/separation.rs       each_cut_is_half
 islands/knapsack.rs            knapsack
 islands/value_function.rs      knapsack
+dynamic_program/table.rs       dynamic_program::
+dynamic_program/pass.rs        dynamic_program::
 zones/decomposition.rs         zones::
 presolve/*.rs                  presolve::
 covering/cuts.rs               covering::

@@ -110,6 +110,7 @@ fn each_layer_imports_only_from_those_above_it() {
         &["state"],
         &["heuristics", "tree"],
         &["presolve", "lagrangian", "subgradient"],
+        &["dynamic_program"],
         &["benders", "islands", "zones"],
         &["covering"],
         &["baselines"],

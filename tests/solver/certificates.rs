@@ -28,11 +28,15 @@ fn certify(instance: &Instance, p: Option<usize>, options: Options, seed: u64) -
 /// The options under which each tree, each master and the islands do the most.
 pub fn each_part(seed: u64) -> Options {
     let (no_islands, no_table) = (("islands.enabled", "false"), ("phase2.subgradient_tree", "false"));
-    let changes: [&[(&str, &str)]; 6] = [
+    let no_program = ("phase2.dynamic_program", "false");
+    let changes: [&[(&str, &str)]; 9] = [
         &[],
         &[("islands.largest", "1")],
-        &[no_islands, no_table, ("phase2.ascent_from", "1"), ("threads", "2")],
-        &[no_islands, no_table, ("phase2.ascent_from", "0"), ("ascent.cuts", "false")],
+        &[("islands.largest", "1"), no_program],
+        &[no_islands, no_table, ("ascent.cuts", "false")],
+        &[no_islands, no_table, ("ascent.cuts", "false"), ("ascent.fixing", "false")],
+        &[no_islands, no_table, no_program, ("phase2.ascent_from", "1"), ("threads", "2")],
+        &[no_islands, no_table, no_program, ("phase2.ascent_from", "0"), ("ascent.cuts", "false")],
         &[("ascent.enabled", "false")],
         &[("ascent.enabled", "false"), ("phase1.sparse_master", "false"), ("phase2.separation", "integer")],
     ];
@@ -66,7 +70,7 @@ pub fn damaged(rng: &mut ChaCha8Rng, file: &[u8]) -> Vec<u8> {
 #[test]
 fn every_part_of_the_solver_certifies_the_optimum_of_any_question() {
     let branched = std::cell::Cell::new(0);
-    for_seeds(150, |seed, rng| {
+    for_seeds(225, |seed, rng| {
         let instance = if seed % 5 == 0 { random::matrix(rng, 30) } else { points(rng, 120) };
         let p = rng.random_range(4..=instance.site_count() / 4);
         let (instance, p) = if rng.random_bool(0.3) { questions::ask(rng, instance, p) } else { (instance, Some(p)) };

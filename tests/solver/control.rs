@@ -60,7 +60,8 @@ fn each_tree_is_named_and_its_weight_rises_to_one() {
 
 #[test]
 fn the_islands_are_counted_and_sorted_into_proved_and_unproved() {
-    let (instance, options) = (map(2000), preset(Preset::Fast, &[]));
+    // The dynamic program would prove every island before the first report.
+    let (instance, options) = (map(2000), preset(Preset::Fast, &[("phase2.dynamic_program", "false")]));
     let events: Vec<_> = [200, 400, 600].into_iter().flat_map(|p| events_of(&instance, p, &options)).collect();
     let states: Vec<_> =
         events.iter().filter_map(|event| if let Event::Islands(it) = event { Some(it) } else { None }).collect();

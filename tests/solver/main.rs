@@ -9,6 +9,7 @@ mod certificates;
 mod certified;
 mod checkpoints;
 mod control;
+mod dynamic_program;
 mod magnitudes;
 mod oracle;
 mod ordinary_data;

@@ -16,11 +16,12 @@ use crate::random::{self, blind, preset};
 
 /// The parts that a run must reach, each with the setting that turns it off. Restarts are too rare among
 /// random mixes to be seen in a sample, and have a test of their own.
-const PARTS: [(&str, &str); 11] = [
+const PARTS: [(&str, &str); 12] = [
     ("ascent.cuts", "false"),
     ("ascent.fixing", "false"),
     ("islands.enabled", "false"),
     ("phase2.subgradient_tree", "false"),
+    ("phase2.dynamic_program", "false"),
     ("presolve.enabled", "false"),
     ("covering.enabled", "false"),
     ("phase2.ascent_from", "0"),
@@ -58,7 +59,7 @@ fn options(rng: &mut ChaCha8Rng, instance: &Instance) -> Options {
     }
     if rng.random_bool(0.15) {
         // The LP restarts only if the ascent has left it many sites to fix.
-        options = preset(Preset::Fast, &PARTS[..4]);
+        options = preset(Preset::Fast, &PARTS[..5]);
     }
     if rng.random_bool(0.9) {
         options = with(options, ("method", ["zebra", "avella", "benders"][rng.random_range(0..10).min(2)]));
@@ -69,8 +70,9 @@ fn options(rng: &mut ChaCha8Rng, instance: &Instance) -> Options {
     let choices = [
         ("islands.largest", &["0.5", "1"][..]),
         ("phase2.ascent_from", &["0", "0", early, "8"]),
-        // It would take most small instances that branch, and leave the other trees untested.
+        // Each of these two would take most small instances that branch, and leave the other trees untested.
         ("phase2.subgradient_tree", &["true", "false"]),
+        ("phase2.dynamic_program", &["true", "false"]),
         ("threads", &["1", "1", "1", "1", "1", "1", "2", "3"]),
     ];
     for (key, values) in choices {
@@ -207,7 +209,7 @@ fn mid_sized_instances_agree_with_f3() {
 
 #[test]
 fn a_restart_keeps_the_optimum() {
-    let restarting = with(preset(Preset::Fast, &PARTS[..4]), ("phase2.ascent_from", "0"));
+    let restarting = with(preset(Preset::Fast, &PARTS[..5]), ("phase2.ascent_from", "0"));
     let plain = with(restarting.clone(), ("phase2.restarts", "false"));
     let mut restarted = 0;
     for seed in 0..150 {

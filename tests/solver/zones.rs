@@ -8,13 +8,13 @@ use crate::certified;
 use crate::random::preset;
 
 /// Solves a grid until the zones have reported `reports` times. Returns the outcome, and the dual bound before them.
-fn through_zones(options: &Options, reports: usize) -> (Outcome, f64) {
+fn through_zones(options: &Options, p: usize, reports: usize) -> (Outcome, f64) {
     let points = (0..2500).map(|at| Point { x: f64::from(at % 50), y: f64::from(at / 50) }).collect();
     let instance = Instance::from_points(points, None, Metric::Euclidean(Rounding::Exact)).unwrap();
     let ((sender, events), (commands, receiver), mut hooks) = (bounded(0), unbounded(), SolveHooks::default());
     (hooks.events, hooks.commands) = (Some(sender), Some(receiver));
     std::thread::scope(|scope| {
-        let solver = scope.spawn(|| certified::solve(&instance, Some(125), options, hooks, 0).unwrap());
+        let solver = scope.spawn(|| certified::solve(&instance, Some(p), options, hooks, 0).unwrap());
         let (mut before, mut seen) = (0.0, None);
         for event in events {
             match (event, &mut seen) {
@@ -35,6 +35,9 @@ fn through_zones(options: &Options, reports: usize) -> (Outcome, f64) {
 fn zones_raise_the_bound_of_a_grid_and_the_checker_confirms_it() {
     let options =
         preset(Preset::Fast, &[("certificate", "true"), ("phase2.annealing", "false"), ("time_limit", "200")]);
-    let (outcome, before) = through_zones(&options, 3);
-    assert!(outcome.status == Status::Interrupted && outcome.lower_bound.unwrap() > before, "{before}: {outcome:?}");
+    // The first has compact zones, and the second strips.
+    for (p, reports) in [(125, 3), (250, 2)] {
+        let (outcome, before) = through_zones(&options, p, reports);
+        assert!(outcome.status == Status::Interrupted && outcome.lower_bound > Some(before), "{before}: {outcome:?}");
+    }
 }

@@ -23,6 +23,8 @@ mod lagrangian;
 mod presolve;
 mod subgradient;
 
+mod dynamic_program;
+
 mod benders;
 mod islands;
 mod zones;

@@ -41,6 +41,7 @@ pub(crate) enum Step {
     Cuts,
     Islands,
     SubgradientTree,
+    DynamicProgram,
     AscentTree,
     ThoroughCuts,
     Zones,

@@ -21,6 +21,8 @@ named_enum! {
         AscentCuts = "ascent_cuts",
         /// The decomposition into islands.
         Islands = "islands",
+        /// Dynamic programming over the sites.
+        DynamicProgram = "dynamic_program",
         /// The Lagrangian decomposition into zones.
         Zones = "zones",
         /// The linear relaxation.
@@ -52,7 +54,7 @@ pub struct IslandStates {
     pub clients: usize,
     /// Entry k counts the islands that have at least 2ᵏ clients, and fewer than 2ᵏ⁺¹.
     pub sizes: Vec<usize>,
-    /// The most nodes of one search of an island. It is 0 while only the swap search runs.
+    /// The most nodes of one search of an island. It is 0 while only the beam search and the swap search run.
     pub node_limit: u64,
     /// A few islands: the unproved ones with the widest gaps, and then the largest.
     pub listed: Vec<IslandSummary>,

@@ -10,7 +10,7 @@ use crate::lagrangian::{self, Lagrangian};
 use crate::problem::Problem;
 use crate::runtime::StepResult;
 use crate::state::{Context, solve_trivial};
-use crate::{benders, covering, presolve, zones};
+use crate::{benders, covering, dynamic_program, presolve, zones};
 
 /// An island with fewer clients than this gets no cuts on its ascent, because its LP is quicker.
 const LEAST_CLIENTS_FOR_CUTS: usize = 100;
@@ -25,11 +25,12 @@ pub(super) enum Entry<'a> {
 
 /// Runs the phases until one ends the search. Each `?` returns once there is a proof or a limit is reached.
 pub(super) fn fast_path(cx: &mut Context, entry: Entry) -> StepResult<Infallible> {
+    let is_root = matches!(entry, Entry::Root(_));
     let (mut dual, first) = match entry {
         Entry::Part(dual) => {
             match cx.step_of_part().and_then(|step| Some((Lagrangian::restore(cx, &dual.problem)?, step))) {
                 Some((dual, step)) => solve_trivial(cx, &dual.problem).map_continue(|()| (dual, step))?,
-                None => (dual, Step::Cuts),
+                None => dynamic_program::search(cx, &dual).map_continue(|()| (dual, Step::Cuts))?,
             }
         }
         Entry::Root(problem) => through_ascent(cx, problem)?,
@@ -61,6 +62,9 @@ pub(super) fn fast_path(cx: &mut Context, entry: Entry) -> StepResult<Infallible
     }
     if begins(cx, Step::SubgradientTree, &dual) {
         weak_relaxation::search(cx, &dual)?;
+    }
+    if is_root && begins(cx, Step::DynamicProgram, &dual) {
+        dynamic_program::search(cx, &dual)?;
     }
     if first > Step::AscentTree || lagrangian::suits_tree(&cx.options, &dual) {
         if begins(cx, Step::AscentTree, &dual) {

@@ -1,5 +1,4 @@
-//! How much work one search of an island may do. The effort rises only when no island has a query left at the current
-//! one.
+//! How much work one search of an island may do. The effort rises when no island has a query left at the current one.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,17 +8,19 @@ const NODES: u64 = 30;
 /// The limit on one search of an island. A greater value allows more work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Effort {
-    /// Only the swap search, with the Lagrangian bound of the parent's multipliers.
+    /// Only a beam search and the swap search, with the Lagrangian bound of the parent's multipliers.
     Swaps,
     /// An exact search of at most this many nodes.
     Nodes(u64),
 }
 
 impl Effort {
+    pub const FIRST_EXACT: Self = Self::Nodes(NODES);
+
     /// The next greater effort, or `None` if its node limit would overflow.
     pub fn next(self) -> Option<Self> {
         match self {
-            Self::Swaps => Some(Self::Nodes(NODES)),
+            Self::Swaps => Some(Self::FIRST_EXACT),
             Self::Nodes(nodes) => nodes.checked_mul(NODES).map(Self::Nodes),
         }
     }

@@ -20,7 +20,8 @@ const DRIFT_GROWTH: f64 = 3.0;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Growth {
-    count: u32,
+    /// The number of growths so far.
+    pub count: u32,
     threshold: f64,
     /// The μ that the relaxation was built for, and how far μ may move from it before the relaxation is prepared again.
     first_dual: f64,

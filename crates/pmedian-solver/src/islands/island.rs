@@ -9,6 +9,7 @@ use super::effort::Effort;
 use super::relaxation::Component;
 use super::value_function::{Answer, Query, ValueFunction};
 use crate::api::checkpoint::{Part, digest};
+use crate::dynamic_program;
 use crate::heuristics::{LocalSearch, largest};
 use crate::lagrangian::Lagrangian;
 use crate::problem::{Client, Demand, Key, Per, Problem, Restricted, Site};
@@ -25,6 +26,9 @@ const PADDED_ANSWERS: usize = 3;
 const WIDE_WINDOW: f64 = 0.02;
 /// An island with more clients than this is large.
 const LARGE_CLIENTS: usize = 100;
+/// The states of the beam search that a query begins with, and the most clients of an island that gets one.
+const BEAM_WIDTH: usize = 128;
+const MOST_BEAM_CLIENTS: usize = 400;
 /// The runs of iterated local search before each search of an island, once one of its trees has ended without a proof.
 const LOCAL_SEARCH_RUNS: usize = 20;
 
@@ -216,18 +220,32 @@ impl Island {
             cx.bounds.add_incumbent(&problem, open, cost + cardinality_dual * open.len() as f64);
         }
 
-        // Improve the incumbent by swaps. If it is still over the cost limit, look only for solutions under the cost limit.
-        self.swap(&mut cx, &problem, &island.y, request);
-        self.record_incumbent(&cx, &island.problem);
-        if cx.bounds.primal_bound() > cost_limit {
-            cx = cx.subsolver(&problem, cost_limit);
-        }
-
-        // Bound the problem with the parent's multipliers, and then search it exactly if the effort allows.
+        // Bound the problem with the parent's multipliers. For most islands, a narrow beam search is then a proof.
         let mut dual = island.clone();
         dual.move_to(problem.clone());
         cx.bounds.update_dual_bound(dual.reduced_costs.bound);
-        if let Effort::Nodes(nodes) = request.effort {
+        if !cx.bounds.is_proved() && !self.is_large() {
+            dynamic_program::beam_search(&mut cx, &dual, BEAM_WIDTH);
+        } else if !cx.bounds.is_proved()
+            && request.effort == Effort::Swaps
+            && problem.clients.len() <= MOST_BEAM_CLIENTS
+        {
+            dynamic_program::adapt_and_beam_search(&mut cx, &dual, BEAM_WIDTH);
+        }
+
+        // Improve the incumbent by swaps. If it is still over the cost limit, look only for solutions under the cost limit.
+        self.swap(&mut cx, &problem, &island.y, request);
+        self.record_incumbent(&cx, &island.problem);
+        if cx.bounds.primal_bound() > cost_limit && !cx.bounds.is_proved() {
+            let bound = cx.bounds.raw_dual_bound();
+            cx = cx.subsolver(&problem, cost_limit);
+            cx.bounds.update_dual_bound(bound);
+        }
+
+        // Search the problem exactly if the effort allows.
+        if let Effort::Nodes(nodes) = request.effort
+            && !cx.bounds.is_proved()
+        {
             cx.node_limit = nodes;
             // The reason for stopping is not needed: the subsolver's bounds show whether it has a proof.
             let search = |cx: &mut Context| _ = (request.solver)(cx, dual);
@@ -264,7 +282,8 @@ impl Island {
         let is_count = problem.cardinality.is_some();
         let is_hard =
             self.value_function.answers.iter().any(|answer| answer.effort > Effort::Swaps && !answer.is_proved);
-        if !cx.options.swap_search || !(request.effort == Effort::Swaps || is_count || is_hard) {
+        if !cx.options.swap_search || cx.bounds.is_proved() || !(request.effort == Effort::Swaps || is_count || is_hard)
+        {
             return;
         }
         let mut local_search = LocalSearch::new(problem);

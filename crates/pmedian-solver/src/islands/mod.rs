@@ -43,6 +43,9 @@ use crate::state::{Context, ObjectiveBounds, Snapshot};
 
 /// An island is small if it has at most this share of the problem's clients.
 const SMALL_SHARE: f64 = 0.02;
+/// After this many growths the islands are searched exactly, although they still grow. Where thousands of choices tie at μ,
+/// the growths can go on long after exact searches would have proved the incumbent.
+const MOST_GROWTHS_BY_HEURISTICS: u32 = 40;
 /// A problem is split only if an island with the allowed share of the clients would open about this many sites or more.
 const MIN_OPEN_SITES: f64 = 12.0;
 /// An island over the allowed share is still accepted while it has under this many times the clients of all the others.
@@ -124,6 +127,9 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
         growth = saved.growth;
     }
     loop {
+        if growth.count >= MOST_GROWTHS_BY_HEURISTICS {
+            request.effort = request.effort.max(Effort::FIRST_EXACT);
+        }
         let decomposition = cx.control.timed(Work::Separation, || relaxation.decompose());
         if !size.admits(cx, problem, &decomposition.components) {
             return Continue(());

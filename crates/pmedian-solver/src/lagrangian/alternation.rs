@@ -35,9 +35,13 @@ const NARROW_GAP: f64 = 1e-4;
 const LEAST_SHARE_IF_NARROW: f64 = 1.0;
 /// A tree has stalled if this much work leaves this share of the gap between its root's bound and the cutoff.
 const STALL: (u64, f64) = (2_500_000_000, 0.85);
-/// Over the relative gap in the first number, it has also stalled by this earlier test.
+/// Over the relative gap in the first number, the main search's tree has also stalled if a period of at least this much
+/// work raises the dual bound by less than this share of the gap. Each period triples the work for about the same gain.
 const WIDE_GAP: f64 = 1e-3;
-const STALL_IF_WIDE: (u64, f64) = (600_000_000, 0.96);
+const STALL_IF_WIDE: (u64, f64) = (500_000_000, 0.09);
+/// A period of any length is enough if the root's y that are under the first number sum to the second, since a tree's
+/// size grows exponentially with the open sites that are undecided.
+const MANY_UNDECIDED: (f64, f64) = (0.9, 100.0);
 /// The annealing's turn has this share of the period's work, times the second number for each turn in a row that has
 /// failed. It is skipped if it would have less work than the third number for each open site.
 const ANNEALING_SHARE: f64 = 1.0;
@@ -64,6 +68,9 @@ pub(super) struct Alternation {
     began_narrow: bool,
     /// The search's work and dual bound when the tree began.
     first: (u64, f64),
+    /// The dual bound when the period began, and whether a period has failed the test of [`STALL_IF_WIDE`].
+    bound_before: f64,
+    has_stalled: bool,
 }
 
 impl Alternation {
@@ -75,6 +82,8 @@ impl Alternation {
             annealing_share: ANNEALING_SHARE,
             began_narrow: is_narrow(cx) && root.gain_from_cuts <= gap(cx),
             first: (cx.work.get(), cx.bounds.raw_dual_bound()),
+            bound_before: cx.bounds.raw_dual_bound(),
+            has_stalled: false,
         }
     }
 
@@ -88,11 +97,8 @@ impl Alternation {
 
     /// Whether the tree has worked long and gained little, so that more cuts at the root promise more than its nodes.
     pub fn is_stalled(&self, cx: &Context) -> bool {
-        let (work, dual_bound) = self.first;
-        let fails = |(most_work, share): (u64, f64)| {
-            cx.work.get() - work > most_work && gap(cx) > share * (cx.bounds.cutoff() - dual_bound)
-        };
-        fails(STALL) || (cx.is_main() && gap(cx) > WIDE_GAP * cx.bounds.primal_bound().abs() && fails(STALL_IF_WIDE))
+        let ((work, dual_bound), (most_work, share)) = (self.first, STALL);
+        self.has_stalled || (cx.work.get() - work > most_work && gap(cx) > share * (cx.bounds.cutoff() - dual_bound))
     }
 
     /// Ends the period if its work is done, and then gives `solver` a turn at `root` if little of the gap has closed.
@@ -101,7 +107,12 @@ impl Alternation {
         if worked < self.period {
             return;
         }
-        let is_narrow = self.began_narrow;
+        let (is_narrow, (least_work, least_share)) = (self.began_narrow, STALL_IF_WIDE);
+        let gain = cx.bounds.raw_dual_bound() - std::mem::replace(&mut self.bound_before, cx.bounds.raw_dual_bound());
+        let is_wide = gap(cx) > WIDE_GAP * cx.bounds.primal_bound().abs();
+        let undecided: f64 = root.y.iter().filter(|&&y| y < MANY_UNDECIDED.0).sum();
+        let is_long_enough = worked >= least_work || undecided >= MANY_UNDECIDED.1;
+        self.has_stalled |= cx.is_main() && is_wide && is_long_enough && gain < least_share * gap(cx);
         if cx.options.alternate && (is_narrow || gap(cx) > SLOW_GAP_SHARE * self.began.1) {
             let share = if is_narrow { self.share.max(LEAST_SHARE_IF_NARROW) } else { self.share };
             let (work, before) = ((share * worked as f64) as u64, cx.bounds.raw_dual_bound());

@@ -45,6 +45,10 @@ pub(crate) const ISLAND_BOUND_STEPS: f64 = EXACT_SUMS / 16.0;
 /// 900,000 terms. For a problem with more clients and sites, the share is ε times their number.
 pub(crate) const ISLAND_SUM_ERROR: f64 = 1e-10;
 
+/// The dynamic program chooses its unit so that the sizes of all its terms add up to at most this many units. Its limits
+/// are at most three times that, so no sum of a limit, a bound and an excess overflows 63 bits.
+pub(crate) const DYNAMIC_PROGRAM_UNITS: f64 = (1u64 << 59) as f64;
+
 /// A series for a great-circle distance is lowered by this share. It and the instance's own formula each take fewer
 /// than 50 rounded operations on terms of one sign, which together err by less than 1.2e-14.
 pub(crate) const ARC_ERROR: f64 = 2e-14;

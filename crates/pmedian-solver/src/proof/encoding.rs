@@ -10,6 +10,7 @@ pub(crate) enum Step {
     Relax = b'L',
     Islands = b'I',
     Zones = b'Z',
+    DynamicProgram = b'D',
     Cover = b'C',
     Fix = b'F',
     LimitCosts = b'M',

@@ -8,6 +8,7 @@
 use super::evidence;
 use super::partition::divide;
 use super::reach::Reach;
+use super::shape::Shape;
 use super::zone::{Findings, Zone, ZoneSolver};
 use crate::api::checkpoint::Part;
 use crate::lagrangian::{self, Lagrangian};
@@ -42,16 +43,16 @@ pub(super) struct Decomposition<'p> {
 
 impl<'p> Decomposition<'p> {
     /// Zones that each open about `size` sites.
-    pub fn new(cx: &mut Context, reach: &'p Reach<'p>, size: f64) -> Self {
-        let members = divide(reach, size, &mut cx.rng);
-        Self::of(cx, reach, members)
+    pub fn new(cx: &mut Context, reach: &'p Reach<'p>, shape: Shape, size: f64) -> Self {
+        let members = divide(reach, shape, size, &mut cx.rng);
+        Self::of(cx, reach, shape, members)
     }
 
     /// The zones with these clients, each of which must have a site within its radius.
-    pub fn of(cx: &mut Context, reach: &'p Reach<'p>, members: Vec<Vec<Client>>) -> Self {
+    pub fn of(cx: &mut Context, reach: &'p Reach<'p>, shape: Shape, members: Vec<Vec<Client>>) -> Self {
         let problem = &reach.dual.problem;
         let is_open = problem.mark(&cx.bounds.incumbent_in(problem).unwrap_or_default());
-        let zones = members.iter().map(|clients| reach.zone(cx, clients, &is_open)).collect();
+        let zones = members.iter().map(|clients| reach.zone(cx, shape, clients, &is_open)).collect();
         Self { reach, members, zones, rounds: 0 }
     }
 
@@ -109,11 +110,9 @@ impl<'p> Decomposition<'p> {
 
     /// The sites of each zone's `count` cheapest solutions, as positions in the whole problem.
     pub fn promising_sites(&self, count: usize) -> impl Iterator<Item = Site> {
-        self.zones.iter().flat_map(move |zone| {
-            let mut pool: Vec<_> = zone.costed_pool(&zone.findings.mean_parts).collect();
-            pool.sort_by(|a, b| a.0.total_cmp(&b.0));
-            pool.into_iter().take(count).flat_map(|(_, open)| open).map(|&site| zone.sites[site])
-        })
+        self.zones
+            .iter()
+            .flat_map(move |zone| zone.promising_sites(&zone.findings.mean_parts, count).map(|site| zone.sites[site]))
     }
 
     /// The bound that would follow if the cheapest solution in each zone's pool were optimal. It is not a valid bound.
@@ -166,11 +165,11 @@ impl<'p> Decomposition<'p> {
     }
 
     /// The zones of a checkpoint, if they are for the same problem and the same radii.
-    pub fn restore(cx: &mut Context, reach: &'p Reach<'p>) -> Option<Self> {
+    pub fn restore(cx: &mut Context, reach: &'p Reach<'p>, shape: Shape) -> Option<Self> {
         let (digest, radii, rounds, zones): Saved = cx.restore(Part::Zones)?;
         (digest == reach.dual.problem.digest() && *radii == *reach.radii).then(|| {
             let (members, findings): (Vec<_>, Vec<_>) = zones.into_iter().unzip();
-            let mut restored = Self { rounds, ..Self::of(cx, reach, members) };
+            let mut restored = Self { rounds, ..Self::of(cx, reach, shape, members) };
             restored.zones.iter_mut().zip(findings).for_each(|(zone, findings)| zone.findings = findings);
             restored
         })

@@ -5,12 +5,15 @@
 //! the clients are divided into zones, each zone is searched by itself, and the zones' bounds are added up.
 //!
 //! [`partition`] chooses the zones, and [`decomposition`] divides each site's opening cost among the zones that could
-//! use it. A [`zone`] is then a small problem of its own. This file chooses the size of the zones and their work.
+//! use it. A [`zone`] is then a small problem of its own. This file chooses the shape and the size of the zones, and
+//! their work. The heuristics in [`primal`] run between the searches.
 
 mod decomposition;
 mod evidence;
 mod partition;
+mod primal;
 mod reach;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod zone;
@@ -20,14 +23,13 @@ use std::ops::ControlFlow::Continue;
 use decomposition::Decomposition;
 use reach::Reach;
 use serde::{Deserialize, Serialize};
+use shape::Shape;
 use zone::ZoneSolver;
 
 use crate::api::Stage;
 use crate::api::checkpoint::Part;
-use crate::heuristics::LocalSearch;
 use crate::lagrangian::{self, Lagrangian};
-use crate::problem::Fixing;
-use crate::runtime::{StepResult, parallel};
+use crate::runtime::StepResult;
 use crate::state::{Context, Snapshot};
 
 /// The zones are used from this relative gap. A narrower one lies in a few places, which a tree finds by itself.
@@ -37,8 +39,13 @@ const MOST_PAIRS: usize = 10_000_000;
 /// The first zones open about this many sites each, and the next are larger by the second factor.
 const FIRST_SIZE: f64 = 4.0;
 const SIZE_GROWTH: f64 = 1.45;
-/// The fewest zones that a problem is divided into.
+/// The first strips have about this many open sites side by side.
+const STRIP_WIDTH: f64 = 3.3;
+/// With more sites than this for each open one, the dynamic program solves only strips that are too narrow to be useful.
+const MOST_SITES_PER_OPEN_FOR_STRIPS: usize = 16;
+/// The fewest compact zones, and the fewest strips, that a problem is divided into.
 const FEWEST_ZONES: f64 = 4.0;
+const FEWEST_STRIPS: f64 = 2.0;
 /// The work of a zone's search while the size is being chosen, for each site that it opens. See [`Context::work`].
 const PROBE_WORK_PER_SITE: f64 = 1.5e7;
 /// The work of the first search after the division of the opening costs has been improved, which makes zones harder.
@@ -52,18 +59,11 @@ const SOLVED_SHARE: f64 = 0.06;
 const LEAST_GAIN: f64 = 0.05;
 /// The rounds in which the division of the opening costs is improved.
 const ROUNDS: usize = 100;
-/// The work of one annealing run, for each open site, and the most that it may have.
-const ANNEALING_PER_SITE: f64 = 7e7;
-const MOST_ANNEALING: f64 = 5e9;
-
-/// See [`combine`]: the solutions taken from each zone, the rounds of the ascent, and the work for each open site.
-const COMBINED_SOLUTIONS: [usize; 2] = [10, 20];
-const COMBINING_ROUNDS: usize = 8;
-const COMBINING_PER_SITE: f64 = 2e6;
 
 /// How far the zones' schedule has come.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Schedule {
+    shape: Shape,
     /// The number of sites that a zone should open.
     size: f64,
     /// The searches that have ended at this size.
@@ -87,15 +87,22 @@ pub(super) fn raise_bound(cx: &mut Context, dual: &Lagrangian, solver: ZoneSolve
     let mut schedule = match cx.restore(Part::Schedule) {
         Some(saved) => saved,
         None => {
-            let size = largest_easy_size(cx, &reach, most_size, solver)?;
-            anneal(cx, &dual)?;
-            Schedule { size, searches: 0, bound_before: cx.bounds.raw_dual_bound() }
+            let (shape, size) = match easy_strip_size(cx, &reach, solver)? {
+                Some(size) => (Shape::Strip, size),
+                None => (Shape::Compact, largest_easy_size(cx, &reach, most_size, solver)?),
+            };
+            if shape == Shape::Compact {
+                primal::anneal(cx, &dual)?;
+            }
+            primal::search_strips(cx, &reach)?;
+            Schedule { shape, size, searches: 0, bound_before: cx.bounds.raw_dual_bound() }
         }
     };
+    let most_size = if schedule.shape == Shape::Strip { dual.open_sites() / FEWEST_STRIPS } else { most_size };
     while schedule.size <= most_size {
-        let mut zones = Decomposition::restore(cx, &reach).unwrap_or_else(|| {
+        let mut zones = Decomposition::restore(cx, &reach, schedule.shape).unwrap_or_else(|| {
             cx.save(Part::Schedule, || schedule);
-            Decomposition::new(cx, &reach, schedule.size)
+            Decomposition::new(cx, &reach, schedule.shape, schedule.size)
         });
         while zones.rounds < ROUNDS {
             zones.improve_division(cx, zones.rounds as f64 / ROUNDS as f64);
@@ -109,7 +116,8 @@ pub(super) fn raise_bound(cx: &mut Context, dual: &Lagrangian, solver: ZoneSolve
             cx.save(Part::Schedule, || schedule);
             zones.save(cx);
             let is_solved = searched?;
-            combine(cx, &zones, solver)?;
+            primal::combine(cx, &zones, solver)?;
+            primal::search_strips(cx, &reach)?;
             if is_solved {
                 break;
             }
@@ -118,9 +126,14 @@ pub(super) fn raise_bound(cx: &mut Context, dual: &Lagrangian, solver: ZoneSolve
         if cx.bounds.raw_dual_bound() - schedule.bound_before < LEAST_GAIN * gap(cx) {
             break;
         }
-        anneal(cx, &dual)?;
-        schedule =
-            Schedule { size: SIZE_GROWTH * schedule.size, searches: 0, bound_before: cx.bounds.raw_dual_bound() };
+        primal::anneal(cx, &dual)?;
+        primal::search_strips(cx, &reach)?;
+        schedule = Schedule {
+            size: SIZE_GROWTH * schedule.size,
+            searches: 0,
+            bound_before: cx.bounds.raw_dual_bound(),
+            ..schedule
+        };
     }
     Continue(())
 }
@@ -129,12 +142,23 @@ fn gap(cx: &Context) -> f64 {
     cx.bounds.primal_bound() - cx.bounds.raw_dual_bound()
 }
 
+/// The size of strips that are [`STRIP_WIDTH`] wide in a square problem, if a short search solves them.
+fn easy_strip_size(cx: &mut Context, reach: &Reach, solver: ZoneSolver) -> StepResult<Option<f64>> {
+    let size = STRIP_WIDTH * reach.dual.open_sites().sqrt();
+    let is_sparse = reach.dual.problem.sites_per_open() <= MOST_SITES_PER_OPEN_FOR_STRIPS;
+    if !(cx.options.dynamic_program && is_sparse && FEWEST_STRIPS * size <= reach.dual.open_sites()) {
+        return Continue(None);
+    }
+    let mut strips = Decomposition::new(cx, reach, Shape::Strip, size);
+    Continue(search(cx, &mut strips, FIRST_WORK_PER_SITE, solver)?.then_some(size))
+}
+
 /// The largest size whose zones a short search solves, at the first division of the opening costs. It is
 /// [`FIRST_SIZE`] if there is none.
 fn largest_easy_size(cx: &mut Context, reach: &Reach, most_size: f64, solver: ZoneSolver) -> StepResult<f64> {
     let mut size = FIRST_SIZE;
     while SIZE_GROWTH * size <= most_size {
-        let mut zones = Decomposition::new(cx, reach, SIZE_GROWTH * size);
+        let mut zones = Decomposition::new(cx, reach, Shape::Compact, SIZE_GROWTH * size);
         if !search(cx, &mut zones, PROBE_WORK_PER_SITE, solver)? {
             break;
         }
@@ -150,39 +174,4 @@ fn search(cx: &mut Context, zones: &mut Decomposition, work_per_site: f64, solve
     let dual = zones.reach.dual;
     cx.report(Snapshot { y: Some(&dual.y), ..Snapshot::of(&dual.problem) })?;
     Continue(zones.most_bound() - bound < SOLVED_SHARE * (cx.bounds.primal_bound() - bound))
-}
-
-/// Looks for a cheaper solution among only the sites of the incumbent and of the zones' cheapest solutions. Each thread
-/// takes another number of those solutions.
-fn combine(cx: &mut Context, zones: &Decomposition, solver: ZoneSolver) -> StepResult {
-    let dual = zones.reach.dual;
-    let incumbent = cx.bounds.incumbent_in(&dual.problem).unwrap_or_default();
-    let mut forks: Vec<_> = COMBINED_SOLUTIONS.into_iter().map(|count| (count, cx.fork())).collect();
-    parallel::share(forks.iter_mut().collect(), |(count, fork)| {
-        let mut fixings = dual.y.filled(Fixing::Closed);
-        zones.promising_sites(*count).chain(incumbent.iter().copied()).for_each(|site| fixings[site] = Fixing::Free);
-        let mut part = dual.restrict(dual.problem.restrict(&fixings));
-        if !part.problem.is_trivial() {
-            let mut subsolver = fork.part_solver(&part.problem);
-            subsolver.bounds.share_incumbent(&fork.bounds);
-            subsolver.work_limit = (COMBINING_PER_SITE * dual.open_sites()) as u64;
-            lagrangian::ascend_further(&subsolver, &mut part, COMBINING_ROUNDS);
-            // The reason for stopping is not needed, since only the incumbent is kept.
-            let _ = solver(&mut subsolver, part);
-            fork.bounds.merge_incumbent(subsolver.bounds);
-        }
-    });
-    forks.into_iter().for_each(|(_, fork)| _ = cx.bounds.merge_incumbent(fork.bounds));
-    cx.report(Snapshot::of(&dual.problem))
-}
-
-/// Anneals from the incumbent on every thread, since the gap may also be the incumbent's fault.
-fn anneal(cx: &mut Context, dual: &Lagrangian) -> StepResult {
-    if cx.options.annealing && !dual.problem.may_leave_unserved() {
-        let work = (ANNEALING_PER_SITE * dual.open_sites()).min(MOST_ANNEALING) as u64;
-        let mut forks: Vec<Context> = (0..parallel::size()).map(|_| cx.fork()).collect();
-        parallel::share(forks.iter_mut().collect(), |fork| _ = LocalSearch::new(&dual.problem).anneal(fork, work));
-        forks.into_iter().for_each(|fork| _ = cx.bounds.merge_incumbent(fork.bounds));
-    }
-    cx.report(Snapshot::of(&dual.problem))
 }

@@ -1,6 +1,6 @@
-//! Divides the clients into zones of equal size that share few fractional sites, by recursive bisection.
+//! Divides the clients into zones of equal size that share few fractional sites: by recursive bisection, or into strips.
 //!
-//! It reads only the pairs within the clients' radii, so it needs no coordinates. The choice cannot make a bound wrong.
+//! It needs only the pairs within the clients' radii, and no coordinates. The choice cannot make a bound wrong.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -8,6 +8,7 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::reach::Reach;
+use super::shape::Shape;
 use crate::problem::{Client, Per, Site};
 
 /// A site whose y is under this links no clients, and one whose y is within this of 1 counts as integral.
@@ -24,6 +25,10 @@ const STRAIGHTENING_PASSES: usize = 30;
 /// In each, a zone's attraction falls by this times the share by which its weight exceeds the mean.
 const BALANCING: f64 = 0.5;
 
+/// The first and the last strip are wider than the others by this share. Each has only one border with another zone,
+/// and it is there that the states of the dynamic program multiply.
+const OUTER_STRIP_EXTRA: f64 = 0.2;
+
 /// The graph of the clients and the sites with a positive y.
 struct Graph {
     /// Each client's sites, with the client's share of each. See [`Reach::share`].
@@ -33,7 +38,7 @@ struct Graph {
 }
 
 /// Zones that each open about `size` sites. A client with no positive y within its radius is in none.
-pub(super) fn divide(reach: &Reach, size: f64, rng: &mut ChaCha8Rng) -> Vec<Vec<Client>> {
+pub(super) fn divide(reach: &Reach, shape: Shape, size: f64, rng: &mut ChaCha8Rng) -> Vec<Vec<Client>> {
     let (problem, y) = (&reach.dual.problem, &reach.dual.y);
     let links = |client: Client| {
         let linked = reach.pairs(client).iter().filter(|near| y[near.site] > Y_TOLERANCE);
@@ -48,6 +53,9 @@ pub(super) fn divide(reach: &Reach, size: f64, rng: &mut ChaCha8Rng) -> Vec<Vec<
         sites.iter().for_each(|&(site, _)| graph.clients[site].push(client));
     }
     let all: Vec<Client> = graph.sites.keys_where(|sites| !sites.is_empty()).collect();
+    if shape == Shape::Strip {
+        return graph.strips(reach, all, size);
+    }
     let count = (graph.weight_of(&all) / size).round().max(1.0) as usize;
     let (mut zones, mut groups) = (Vec::new(), vec![(all, count)]);
     while let Some((group, count)) = groups.pop() {
@@ -66,6 +74,29 @@ impl Graph {
     /// The clients' share of the sites' weights. It is about the number of fractional sites that they would open.
     fn weight_of(&self, clients: &[Client]) -> f64 {
         clients.iter().flat_map(|&client| &self.sites[client]).map(|&(site, share)| self.weights[site] * share).sum()
+    }
+
+    /// Divides `clients` into strips by the position of their cheapest site in a straight order. An inner strip weighs
+    /// about `size`.
+    fn strips(&self, reach: &Reach, mut clients: Vec<Client>, size: f64) -> Vec<Vec<Client>> {
+        let mut positions = self.weights.filled(0);
+        let pairs = reach.graph();
+        pairs
+            .narrowest(pairs.straight_orders())
+            .into_iter()
+            .enumerate()
+            .for_each(|(position, site)| positions[site] = position);
+        clients.sort_by_key(|&client| reach.pairs(client).first().map(|cheapest| positions[cheapest.site]));
+        let (total, extra) = (self.weight_of(&clients), OUTER_STRIP_EXTRA);
+        let count = (total / size - 2.0 * extra).round().max(1.0) as usize;
+        let (mut strips, mut before) = (vec![Vec::new(); count], 0.0);
+        for client in clients {
+            strips[(((count as f64 + 2.0 * extra) * before / total - extra) as usize).min(count - 1)].push(client);
+            before += self.weight_of(&[client]);
+        }
+        strips.retain(|strip| !strip.is_empty());
+        strips.iter_mut().for_each(|strip| strip.sort_unstable());
+        strips
     }
 
     /// Shortens the borders of `zones`. In each pass, every client joins the zone that has the largest share of its

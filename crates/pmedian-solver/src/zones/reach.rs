@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use super::shape::Shape;
 use super::zone::Zone;
+use crate::dynamic_program::Pairs;
 use crate::lagrangian::Lagrangian;
 use crate::problem::{Client, Demand, Near, NearLists, Per, Restricted, Site};
 use crate::state::Context;
 
 /// A client's radius is its λ plus this share of its scale.
-const RADIUS_SHARE: f64 = 0.3;
+const RADIUS_SHARE: f64 = 0.45;
 
 /// The pairs within the clients' radii. They do not depend on the zones.
 pub(super) struct Reach<'p> {
@@ -44,6 +46,14 @@ impl<'p> Reach<'p> {
         &known[..known.partition_point(|near| near.cost < self.radii[client])]
     }
 
+    /// The graph of all those pairs.
+    pub fn graph(&self) -> Pairs<'p> {
+        let problem = &self.dual.problem;
+        let sites_of = |client: Client| self.pairs(client).iter().map(|pair| pair.site).collect();
+        let of_client = problem.clients.keys().map(sites_of).collect();
+        Pairs::new(problem, problem.sites.keys().collect(), of_client)
+    }
+
     /// The client's share of the site of one of its pairs. A site's shares add up to 1.
     pub fn share(&self, client: Client, pair: &Near) -> f64 {
         (self.radii[client] - pair.cost) / self.depths[pair.site]
@@ -51,7 +61,7 @@ impl<'p> Reach<'p> {
 
     /// The zone of these `clients`. Its part of a site is what they save there at their λ, plus their share of the
     /// site's reduced cost. At those parts, the zones' relaxations add up to the bound of the ascent.
-    pub fn zone(&self, cx: &mut Context, clients: &[Client], is_open: &Per<Site, bool>) -> Zone<'p> {
+    pub fn zone(&self, cx: &mut Context, shape: Shape, clients: &[Client], is_open: &Per<Site, bool>) -> Zone<'p> {
         let (whole, mut parts) = (&self.dual.problem, BTreeMap::<Site, f64>::new());
         for &client in clients {
             for pair in self.pairs(client) {
@@ -67,6 +77,6 @@ impl<'p> Reach<'p> {
         (problem.objective_step, problem.expected_open) = (None, Some(open.len().max(1)));
         problem.typical_opening_cost = self.dual.site_price();
         let restricted = Restricted { problem, clients: clients.iter().copied().collect(), sites: sites.clone() };
-        Zone::new(self.dual.restrict(restricted), sites, open, &mut cx.rng)
+        Zone::new(self.dual.restrict(restricted), shape, sites, open, &mut cx.rng)
     }
 }

@@ -7,6 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use super::decomposition::Decomposition;
 use super::partition::divide;
 use super::reach::Reach;
+use super::shape::Shape;
 use crate::api::{Options, SolveHooks};
 use crate::driver::solve_part;
 use crate::lagrangian::{Lagrangian, StepRule};
@@ -46,7 +47,8 @@ fn any_zones_and_any_parts_bound_the_optimum_and_often_pass_the_ascents_bound() 
             members[zone].extend(rng.random_bool(0.9).then_some(client));
         }
         members.retain(|clients| !clients.is_empty());
-        let mut zones = Decomposition::of(&mut cx, &reach, members);
+        let shape = if rng.random() { Shape::Compact } else { Shape::Strip };
+        let mut zones = Decomposition::of(&mut cx, &reach, shape, members);
         for round in 0..rng.random_range(0..4) {
             // A search before a round must not leave its bound behind, since the round changes the parts.
             zones.search(&mut cx, 1e7, solve_part);
@@ -75,12 +77,14 @@ fn a_grid_divides_into_equal_zones_whose_bound_passes_the_ascents() {
     let dual = ascended(&mut cx, &problem, &start, 30);
     let reach = Reach::new(&dual);
 
-    let members = divide(&reach, 11.0, &mut cx.rng);
-    let mut all: Vec<Client> = members.concat();
-    all.sort_unstable();
-    assert!(all.into_iter().eq(problem.clients.keys()));
-    let sizes: Vec<usize> = members.iter().map(Vec::len).collect();
-    assert!(sizes.len() >= 3 && sizes.iter().all(|size| (600..1300).contains(&(size * sizes.len()))), "{sizes:?}");
-    let bound = Decomposition::of(&mut cx, &reach, members).search(&mut cx, 1e7, solve_part);
-    assert!(bound > dual.reduced_costs.bound, "{bound} against {}", dual.reduced_costs.bound);
+    for shape in [Shape::Compact, Shape::Strip] {
+        let members = divide(&reach, shape, 11.0, &mut cx.rng);
+        let mut all: Vec<Client> = members.concat();
+        all.sort_unstable();
+        assert!(all.into_iter().eq(problem.clients.keys()));
+        let sizes: Vec<usize> = members.iter().map(Vec::len).collect();
+        assert!(sizes.len() >= 3 && sizes.iter().all(|size| (600..1300).contains(&(size * sizes.len()))), "{sizes:?}");
+        let bound = Decomposition::of(&mut cx, &reach, shape, members).search(&mut cx, 1e7, solve_part);
+        assert!(bound > dual.reduced_costs.bound, "{bound} against {}", dual.reduced_costs.bound);
+    }
 }

@@ -6,20 +6,26 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
+use super::shape::Shape;
+use crate::dynamic_program;
 use crate::heuristics::{LocalSearch, largest};
 use crate::lagrangian::{self, Lagrangian};
-use crate::problem::{Per, Site};
+use crate::problem::{Fixing, Per, Site};
 use crate::proof::Proof;
 use crate::runtime::StepResult;
 use crate::state::Context;
 
-/// A search ends once this share is left of the gap that it began with.
+/// The search of a compact zone ends once this share is left of the gap that it began with.
 const CLOSED_SHARE: f64 = 0.02;
-/// It also ends at this gap, as a share of the clients' multipliers.
+/// Any search ends at this gap, as a share of the clients' multipliers.
 const LEAST_GAP: f64 = 1e-7;
 /// The rounds of the ascent before a search, and before a run of the heuristics alone.
 const ROUNDS_BEFORE_SEARCH: usize = 3;
 const ROUNDS_BEFORE_HEURISTICS: usize = 1;
+/// The states that a beam search keeps.
+const BEAM_WIDTH: usize = 700;
+/// The solutions of the pool that a beam search combines.
+const COMBINED_SOLUTIONS: usize = 60;
 
 /// Searches a zone exactly, until the subsolver has a proof or reaches a limit.
 pub(crate) type ZoneSolver = fn(&mut Context, Lagrangian) -> StepResult<Infallible>;
@@ -50,22 +56,29 @@ pub(super) struct Zone<'a> {
     pub proof: Option<Proof>,
     /// The nodes solved since the caller last took this count.
     pub nodes: u64,
+    shape: Shape,
     rng: ChaCha8Rng,
 }
 
 impl<'a> Zone<'a> {
     /// A zone whose parts are the opening costs of `dual`, and whose first solution is `open`.
-    pub fn new(dual: Lagrangian<'a>, sites: Per<Site, Site>, open: Vec<Site>, rng: &mut ChaCha8Rng) -> Self {
+    pub fn new(
+        dual: Lagrangian<'a>,
+        shape: Shape,
+        sites: Per<Site, Site>,
+        open: Vec<Site>,
+        rng: &mut ChaCha8Rng,
+    ) -> Self {
         let parts = dual.problem.opening_costs.clone();
         let (mean_parts, bound) = (parts.clone(), f64::NEG_INFINITY);
         let findings = Findings { parts, mean_parts, pool: Vec::new(), bound, searched_with: 0.0, is_solved: false };
-        let mut zone = Self { dual, sites, findings, proof: None, nodes: 0, rng: ChaCha8Rng::from_rng(rng) };
+        let mut zone = Self { dual, sites, findings, proof: None, nodes: 0, shape, rng: ChaCha8Rng::from_rng(rng) };
         zone.add_to_pool(open);
         zone
     }
 
     /// The cost and the sites of each solution in the pool, under these `opening_costs`.
-    pub fn costed_pool(&self, opening_costs: &Per<Site, f64>) -> impl Iterator<Item = (f64, &[Site])> {
+    fn costed_pool(&self, opening_costs: &Per<Site, f64>) -> impl Iterator<Item = (f64, &[Site])> {
         let opening = |open: &[Site]| open.iter().map(|&site| opening_costs[site]).sum::<f64>();
         self.findings.pool.iter().map(move |(paid, open)| (paid + opening(open), &open[..]))
     }
@@ -73,6 +86,13 @@ impl<'a> Zone<'a> {
     /// The cheapest of [`Zone::costed_pool`].
     pub fn cheapest(&self, opening_costs: &Per<Site, f64>) -> (f64, &[Site]) {
         self.costed_pool(opening_costs).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, &[]))
+    }
+
+    /// The sites of the `count` cheapest solutions under these `opening_costs`.
+    pub fn promising_sites(&self, opening_costs: &Per<Site, f64>, count: usize) -> impl Iterator<Item = Site> {
+        let mut pool: Vec<_> = self.costed_pool(opening_costs).collect();
+        pool.sort_by(|a, b| a.0.total_cmp(&b.0));
+        pool.into_iter().take(count).flat_map(|(_, open)| open).copied()
     }
 
     fn add_to_pool(&mut self, mut open: Vec<Site>) {
@@ -83,18 +103,44 @@ impl<'a> Zone<'a> {
         }
     }
 
-    /// Adds to the pool what the swap search and a dive find, with the present parts as opening costs.
+    /// Adds to the pool what the heuristics find, with the present parts as opening costs.
     pub fn run_heuristics(&mut self, parent: &Context) {
         let mut cx = self.begin(parent, self.findings.parts.clone(), None, ROUNDS_BEFORE_HEURISTICS);
         if !cx.bounds.is_proved() {
             self.swap(&mut cx);
-            // A dive from no incumbent gives a solution that differs from those in the pool, even if it costs more.
-            let mut diver = cx.subsolver(&self.dual.problem, f64::INFINITY);
-            diver.rng = ChaCha8Rng::from_rng(&mut self.rng);
-            lagrangian::run_heuristics(&mut diver, &self.dual, false);
-            self.keep_incumbent(&diver);
+            let mut newest =
+                self.find_another(&cx, f64::INFINITY, |cx, dual| lagrangian::run_heuristics(cx, dual, false));
+            if self.shape == Shape::Strip {
+                let primal_bound = 2.0 * cx.bounds.primal_bound() - cx.bounds.raw_dual_bound();
+                newest.extend(
+                    self.find_another(&cx, primal_bound, |cx, dual| dynamic_program::beam_search(cx, dual, BEAM_WIDTH)),
+                );
+            }
+            self.keep_incumbent(&cx);
+            self.combine(&mut cx, newest);
         }
         self.keep_incumbent(&cx);
+    }
+
+    /// Runs `heuristic` with no incumbent, adds its solution under `primal_bound` to the pool, and returns it. Even if
+    /// that costs more than the incumbent, it may be cheaper in a part of the zone.
+    fn find_another(&mut self, cx: &Context, primal_bound: f64, heuristic: fn(&mut Context, &Lagrangian)) -> Vec<Site> {
+        let mut subsolver = cx.subsolver(&self.dual.problem, primal_bound);
+        subsolver.rng = ChaCha8Rng::from_rng(&mut self.rng);
+        heuristic(&mut subsolver, &self.dual);
+        self.keep_incumbent(&subsolver);
+        subsolver.bounds.incumbent_in(&self.dual.problem).unwrap_or_default()
+    }
+
+    /// Runs a beam search among only the `newest` sites and those of the pool's cheapest solutions.
+    fn combine(&self, cx: &mut Context, newest: Vec<Site>) {
+        let (problem, mut fixings) = (&self.dual.problem, self.sites.filled(Fixing::Closed));
+        let sites = self.promising_sites(&problem.opening_costs, COMBINED_SOLUTIONS).chain(newest);
+        sites.for_each(|site| fixings[site] = Fixing::Free);
+        let part = self.dual.restrict(problem.restrict(&fixings));
+        let mut subsolver = cx.part_solver(&part.problem);
+        dynamic_program::beam_search(&mut subsolver, &part, BEAM_WIDTH);
+        cx.bounds.merge_incumbent(subsolver.bounds);
     }
 
     /// Searches for about `work_per_site` for each site that the zone opens, with the mean parts as opening costs.
@@ -104,10 +150,17 @@ impl<'a> Zone<'a> {
         if !cx.bounds.is_proved() {
             self.swap(&mut cx);
             cx.work_limit = cx.work.get() + (work_per_site * self.dual.open_sites().max(1.0)) as u64;
-            // In a zone these three raise the bound less than the same work in the ascent's tree does.
-            (cx.options.subgradient_tree, cx.options.alternate, cx.options.ascent_cuts) = (false, false, false);
             // The reason for stopping is not needed: the subsolver's bounds show whether it has a proof.
-            let _ = solver(&mut cx, self.dual.clone());
+            match self.shape {
+                Shape::Strip => _ = dynamic_program::search(&mut cx, &self.dual),
+                Shape::Compact => {
+                    // In a compact zone these raise the bound less than the same work in the ascent's tree does.
+                    let options = &mut cx.options;
+                    (options.subgradient_tree, options.alternate) = (false, false);
+                    (options.ascent_cuts, options.dynamic_program) = (false, false);
+                    _ = solver(&mut cx, self.dual.clone());
+                }
+            }
         }
         self.keep_incumbent(&cx);
         self.nodes += cx.reporter.nodes;
@@ -142,7 +195,8 @@ impl<'a> Zone<'a> {
         lagrangian::ascend_further(&cx, &mut self.dual, rounds);
         let bound = self.dual.reduced_costs.bound.max(before);
         let least_gap = LEAST_GAP * self.dual.multipliers.clients.iter().sum::<f64>();
-        cx.bounds.absolute_gap = Some((CLOSED_SHARE * (cost - bound)).max(least_gap));
+        cx.bounds.absolute_gap =
+            Some(if self.shape == Shape::Strip { least_gap } else { (CLOSED_SHARE * (cost - bound)).max(least_gap) });
         cx.bounds.update_dual_bound(bound);
         cx
     }

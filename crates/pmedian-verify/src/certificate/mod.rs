@@ -6,6 +6,7 @@
 
 mod choice;
 mod dominance;
+mod dynamic_program;
 mod islands;
 mod node;
 mod problem;
@@ -128,6 +129,7 @@ fn read_step<'a>(reader: &mut Reader<'a>, pending: &mut Pending<'a>, nesting: us
         b'L' => Step::Leaf(relaxation::read(reader, node, cuts)?.bound),
         b'I' => Step::Leaf(islands::read(reader, node, &prove_nested)?),
         b'Z' => Step::Leaf(zones::read(reader, node, &prove_nested)?),
+        b'D' => Step::Leaf(dynamic_program::read(reader, node)?),
         b'C' => {
             let (cover, most) = node.as_cover(&reader.clients()?);
             let cover = dominance::remove_sites(reader, cover)?;

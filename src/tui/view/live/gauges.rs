@@ -50,7 +50,7 @@ fn gauges_of(stage: Option<Stage>, method: Method) -> &'static [(Gauge, u16)] {
     match stage {
         Some(Stage::Certificate) => &[(Certificate, 45), (Sites, 20), (Time, 17)],
         Some(Stage::Covering) => &[(Presolve, 26), (Covering, 39), (Time, 17)],
-        Some(Stage::Start | Stage::Annealing | Stage::Zones) if method == Method::Benders => {
+        Some(Stage::Start | Stage::Annealing | Stage::DynamicProgram | Stage::Zones) if method == Method::Benders => {
             &[(Presolve, 32), (Sites, 33), (Time, 17)]
         }
         Some(Stage::Ascent) if method == Method::Benders => &[(Presolve, 26), (Levels, 20), (Sites, 19), (Time, 17)],

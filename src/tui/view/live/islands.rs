@@ -51,7 +51,7 @@ pub(super) fn draw_list(canvas: &mut Canvas<'_>, area: Rect, moment: Moment<'_>)
 /// How hard each island is being searched.
 pub(super) fn effort(moment: Moment<'_>) -> String {
     match moment.stages.islands().map(|islands| islands.node_limit) {
-        Some(0) => "by swaps".to_owned(),
+        Some(0) => "by heuristics".to_owned(),
         Some(nodes) => format!("up to {} nodes", text::short_count(nodes)),
         None => String::new(),
     }

@@ -119,7 +119,9 @@ options! {
     "phase2.alternate" => alternate: bool, SWITCH, fast true, paper false, live true;
     /// In those turns, also look for a cheaper solution by simulated annealing. It also anneals under `coverage` and `count`.
     "phase2.annealing" => annealing: bool, SWITCH, fast true, paper false, live true;
-    /// If that tree stalls, raise the bound by searching zones of neighbouring clients separately.
+    /// Before any tree, try to solve a narrow problem or island by dynamic programming over its sites.
+    "phase2.dynamic_program" => dynamic_program: bool, SWITCH, fast true, paper false, live false;
+    /// If the tree on the ascent stalls, raise the bound by searching zones of neighbouring clients separately.
     "phase2.zones" => zones: bool, SWITCH, fast true, paper false, live false;
     /// Add {0,½}-cuts to the master, which must be sparse, and to the LP of the covering phase.
     "phase2.zero_half_cuts" => zero_half_cuts: bool, SWITCH, fast true, paper false, live true;

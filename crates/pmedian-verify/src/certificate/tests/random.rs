@@ -2,7 +2,7 @@
 //! bound is above the optimum as soon as one step loses the optimal solution or overstates its cost.
 
 use pmedian_instance::{ClientId, Instance, Metric, Objective, Point, Question, Rounding, SiteId};
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -130,6 +130,18 @@ impl Dice {
         format!("Z {} {count} {zones}", self.multipliers())
     }
 
+    fn dynamic_program(&mut self) -> String {
+        let mut order: Vec<usize> = (0..SITES).filter(|_| !self.one_in(10)).collect();
+        order.extend(self.one_in(10).then(|| self.below(SITES)));
+        order.shuffle(&mut self.0);
+        let order = format!("{} {}", order.len(), order.iter().map(|site| format!("{site} ")).collect::<String>());
+        let radii = if self.one_in(2) { self.multipliers() } else { "[0 1 2 3] 40. 40. 40. 40.".to_owned() };
+        let mu = if self.one_in(2) { format!("{} {}", self.real(), self.real()) } else { "0. 0.".to_owned() };
+        let suffixes = self.repeated(3, |dice| format!("{} {}", dice.below(SITES + 1), dice.real()));
+        let limit = if self.one_in(4) { self.real() } else { "200.".to_owned() };
+        format!("D {radii} {} {mu} {order} {suffixes} {limit}", self.multipliers())
+    }
+
     /// A proof with up to `steps` random steps on each path.
     fn proof(&mut self, steps: usize) -> String {
         let all = || exhaustive(&Vec::from_iter(0..SITES));
@@ -139,7 +151,7 @@ impl Dice {
             false => format!("{step} {} {}", all(), dice.proof(left)),
         };
         let (site, client, real) = (self.below(SITES), self.below(CLIENTS), self.real());
-        match self.below(15) {
+        match self.below(17) {
             0 => "E".to_owned(),
             1 | 2 => format!("L {}", self.relaxation()),
             3 | 4 => {
@@ -153,6 +165,7 @@ impl Dice {
             11 => split(self, format!("K {site}")),
             12 => self.islands(),
             13 => self.zones(),
+            14 | 15 => self.dynamic_program(),
             _ => format!("C {} {} {}", list(&self.some(CLIENTS, 1)), self.replacements(), self.proof(left.min(1))),
         }
     }

@@ -116,6 +116,24 @@ fn zones_pay_their_parts_of_a_site_and_the_node_pays_what_is_left() {
 }
 
 #[test]
+fn the_dynamic_program_reaches_the_optimum_or_its_limit_or_the_bound_of_a_site_that_is_left_out() {
+    let instance = with_opening_costs(triangle(9.5), &[4.0; 3]);
+    let step = |rest: &str| format!("D [0 1 2] 9. 9. 9. [0 1 2] 2. 2. 2. 0. 0. {rest}");
+    assert_eq!(bound(&instance, None, &step("3 2 0 1 0 9.")), 8.0);
+    assert_eq!(bound(&instance, None, &step("3 2 0 1 2 2 9. 1 9. 9.")), 8.0);
+    assert_eq!(bound(&instance, Some(3), &step("3 2 0 1 0 9.")), 12.0);
+    assert_eq!(bound(&instance, None, &step("3 2 0 1 0 1.")), 7.0);
+    assert_eq!(bound(&instance, None, &step("2 2 0 0 9.")), 6.0);
+    let twice = bound_of(&instance, None, &format!("{PLAIN} {}", step("3 2 0 2 0 9.")));
+    assert_eq!(broken_rule(twice), "a site is twice in an order");
+
+    let wide = Instance::from_matrix(1, 300, (0..300).map(f64::from).collect()).unwrap();
+    let order: String = (0..300).map(|site| format!("{site} ")).collect();
+    let too_many = bound_of(&wide, Some(1), &format!("{PLAIN} D [0] 400. [0] 0. 0. 0. 300 {order} 0 9."));
+    assert_eq!(broken_rule(too_many), "a client has too many costs under its radius");
+}
+
+#[test]
 fn a_ball_does_not_widen_a_limit() {
     let instance = matrix(&[[5.0, 0.0], [0.0, 5.0]]).with_question(Question::coverage(2.0)).unwrap();
     assert_eq!(bound(&instance, Some(1), "S 0 B 0 5. E E E"), 1.0);
