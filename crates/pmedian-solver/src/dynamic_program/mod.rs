@@ -20,7 +20,7 @@ use std::ops::ControlFlow::Continue;
 pub(super) use order::Pairs;
 use pass::{Overflow, Pass, Search};
 use rand::RngExt;
-use table::{Table, Units};
+use table::{Direction, Table, Units};
 
 use crate::api::Stage;
 use crate::lagrangian::{self, Lagrangian};
@@ -45,7 +45,7 @@ const WORK_DIVISOR: u64 = 2;
 const LEAST_WORK: u64 = 5_000_000;
 /// The dynamic program cannot use cuts, and a tree can. If the cuts leave under this share of the gap, the program's work
 /// falls with the square of that share, to the second number times the whole.
-const FULL_WORK_GAP_SHARE: f64 = 0.5;
+const FULL_WORK_GAP_SHARE: f64 = 0.3;
 const LEAST_WORK_SHARE: f64 = 0.03;
 /// The states that the first beam searches keep.
 const BEAM_WIDTHS: [usize; 2] = [64, 1024];
@@ -72,7 +72,14 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian) -> StepResult {
     let gap = |dual: &Lagrangian| cx.bounds.primal_bound() - dual.reduced_costs.bound;
     let share = (gap(dual) / gap(&adapted) / FULL_WORK_GAP_SHARE).powi(2);
     let share = if share < 1.0 { share.max(LEAST_WORK_SHARE) } else { 1.0 };
-    run(cx, &adapted, (share * work as f64) as u64, solve);
+    let end = cx.work.get().saturating_add((share * work as f64) as u64);
+    // The states are often far fewer in one direction of the order than in the other.
+    for direction in [Direction::Forward, Direction::Backward] {
+        let left = end.saturating_sub(cx.work.get());
+        if cx.stop_reason().is_none() && (direction == Direction::Forward || suits(cx, &adapted, left / 4)) {
+            run(cx, &adapted, direction, left, solve);
+        }
+    }
     cx.report(Snapshot { y: Some(&dual.y), ..Snapshot::of(&dual.problem) })
 }
 
@@ -80,7 +87,9 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian) -> StepResult {
 /// proof. The multipliers should have converged without cuts.
 pub(super) fn beam_search(cx: &mut Context, dual: &Lagrangian, width: usize) {
     if suits(cx, dual, u64::MAX) {
-        run(cx, dual, u64::MAX, |search, cx| beam_searches(search, cx, &[width]));
+        // The two directions find different solutions.
+        let direction = if cx.rng.random() { Direction::Forward } else { Direction::Backward };
+        run(cx, dual, direction, u64::MAX, |search, cx| beam_searches(search, cx, &[width]));
     }
 }
 
@@ -112,10 +121,16 @@ pub(super) fn suits(cx: &Context, dual: &Lagrangian, work: u64) -> bool {
 }
 
 /// Builds the table, runs `passes` on it for at most about `work`, and gives `cx` the bound that they have proved.
-fn run(cx: &mut Context, dual: &Lagrangian, work: u64, passes: impl FnOnce(&mut Search, &mut Context)) {
+fn run(
+    cx: &mut Context,
+    dual: &Lagrangian,
+    direction: Direction,
+    work: u64,
+    passes: impl FnOnce(&mut Search, &mut Context),
+) {
     let (problem, radii) = (&dual.problem, radii(cx, dual));
     let near = NearLists::within(problem, &radii);
-    let Some(table) = Table::new(&near, &dual.multipliers, radii, cx.bounds.cutoff(), cx.rng.random()) else { return };
+    let Some(table) = Table::new(&near, &dual.multipliers, radii, cx.bounds.cutoff(), direction) else { return };
     let mut search = Search::new(&table, cx.work.get().saturating_add(work));
     passes(&mut search, cx);
     let bound = table.cost_at(search.proved);

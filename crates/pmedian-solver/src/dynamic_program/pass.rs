@@ -15,7 +15,7 @@ const WORK_PER_STATE: u64 = 40;
 const WORK_PER_BLOCK: u64 = 8;
 /// The states at one decision take at most about this much memory, each with the second number besides its blocks. A
 /// checker can then repeat a pass within its own limit.
-const MOST_BYTES: usize = 64 << 20;
+const MOST_BYTES: usize = 96 << 20;
 const BYTES_PER_STATE: usize = 64;
 /// The limits are checked after this much work.
 const WORK_PER_CHECK: u64 = 2_000_000;

@@ -29,6 +29,13 @@ pub(super) type Block = [Level; SLOTS_PER_BLOCK];
 /// A problem with more active clients than this has too many states.
 const MOST_SLOTS: usize = 320;
 
+/// The way in which the best order of the sites is taken.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
 /// The part of a decision's excess that depends on one client's level.
 #[derive(Clone, Copy)]
 pub(super) struct Term {
@@ -80,13 +87,12 @@ pub(super) struct Table<'p> {
 
 impl<'p> Table<'p> {
     /// `near` must list every site within the `radii`. Returns `None` if too many clients would be active at once.
-    /// The order of the sites is as good if it `is_reversed`, but a beam search then finds other solutions.
     pub fn new(
         near: &NearLists<'p>,
         multipliers: &Multipliers,
         radii: Per<Client, f64>,
         cutoff: f64,
-        is_reversed: bool,
+        direction: Direction,
     ) -> Option<Self> {
         let problem = near.problem;
         let cardinality_dual = problem.cardinality.map_or(0.0, |_| multipliers.cardinality_dual);
@@ -127,7 +133,7 @@ impl<'p> Table<'p> {
         pairs.iter_mut().for_each(|pairs| pairs.retain(|pair| is_kept[pair.0]));
         let sites_of = pairs.map(|pairs| pairs.iter().map(|pair| pair.0).collect());
         let mut order = Pairs::new(problem, is_kept.keys_where(|&is_kept| is_kept).collect(), sites_of).best_order();
-        if is_reversed {
+        if direction == Direction::Backward {
             order.reverse();
         }
         table.add_decisions(&order, pairs, &reduced_costs)?;

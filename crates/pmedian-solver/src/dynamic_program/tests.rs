@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::order::Pairs;
 use super::pass::{Overflow, Pass, Search};
-use super::table::Table;
+use super::table::{Direction, Table};
 use super::{russian_doll_search, solve};
 use crate::api::{Options, SolveHooks};
 use crate::lagrangian::Multipliers;
@@ -31,12 +31,13 @@ fn for_random_tables(count: u64, check: impl Fn(&Table, &mut Context, f64, &mut 
             clients: radii.map(|_| step * rng.random_range(0.0..most)),
             cardinality_dual: step * rng.random_range(-3.0..20.0),
         };
+        let direction = if rng.random() { Direction::Forward } else { Direction::Backward };
         let optimum = least_cost(&problem);
         let primal_bound = optimum + step * f64::from(rng.random_range(-3..30));
         let control = Control::new(&Options::default(), SolveHooks::default());
         let mut cx = Context::new(&control, &problem).subsolver(&problem, primal_bound);
         let table =
-            Table::new(&NearLists::within(&problem, &radii), &multipliers, radii, cx.bounds.cutoff(), rng.random())
+            Table::new(&NearLists::within(&problem, &radii), &multipliers, radii, cx.bounds.cutoff(), direction)
                 .unwrap();
         check(&table, &mut cx, optimum, rng, seed);
     }
@@ -94,7 +95,8 @@ fn a_client_with_more_costs_than_levels_gets_a_smaller_radius() {
     let mut problem = Problem::new(&instance, 1);
     problem.opening_costs = problem.sites.map(|id| if id.index() == 300 { 0.0 } else { 1000.0 });
     let (radii, multipliers) = (vec![500.0].into(), Multipliers { clients: vec![300.0].into(), cardinality_dual: 0.0 });
-    let table = Table::new(&NearLists::within(&problem, &[500.0]), &multipliers, radii, 5000.0, false).unwrap();
+    let table =
+        Table::new(&NearLists::within(&problem, &[500.0]), &multipliers, radii, 5000.0, Direction::Forward).unwrap();
     let control = Control::new(&Options::default(), SolveHooks::default());
     let mut cx = Context::new(&control, &problem).subsolver(&problem, 5000.0);
     let mut search = Search::new(&table, u64::MAX);

@@ -26,8 +26,9 @@ const PADDED_ANSWERS: usize = 3;
 const WIDE_WINDOW: f64 = 0.02;
 /// An island with more clients than this is large.
 const LARGE_CLIENTS: usize = 100;
-/// The states of the beam search that a query begins with, and the most clients of an island that gets one.
+/// The states of the beam search that a query begins with.
 const BEAM_WIDTH: usize = 128;
+/// An island with cuts and with more clients than this gets none, since its multipliers take long to converge without them.
 const MOST_BEAM_CLIENTS: usize = 400;
 /// The runs of iterated local search before each search of an island, once one of its trees has ended without a proof.
 const LOCAL_SEARCH_RUNS: usize = 20;
@@ -228,7 +229,7 @@ impl Island {
             dynamic_program::beam_search(&mut cx, &dual, BEAM_WIDTH);
         } else if !cx.bounds.is_proved()
             && request.effort == Effort::Swaps
-            && problem.clients.len() <= MOST_BEAM_CLIENTS
+            && (dual.cuts.is_empty() || problem.clients.len() <= MOST_BEAM_CLIENTS)
         {
             dynamic_program::adapt_and_beam_search(&mut cx, &dual, BEAM_WIDTH);
         }

@@ -43,9 +43,9 @@ use crate::state::{Context, ObjectiveBounds, Snapshot};
 
 /// An island is small if it has at most this share of the problem's clients.
 const SMALL_SHARE: f64 = 0.02;
-/// After this many growths the islands are searched exactly, although they still grow. Where thousands of choices tie at μ,
-/// the growths can go on long after exact searches would have proved the incumbent.
-const MOST_GROWTHS_BY_HEURISTICS: u32 = 40;
+/// Each time that the islands have grown this often, all are searched exactly before they grow again. Where thousands of
+/// choices tie at μ, the growths can go on long after exact searches would have raised the dual bound.
+const GROWTHS_PER_EXACT_BOUND: u32 = 40;
 /// A problem is split only if an island with the allowed share of the clients would open about this many sites or more.
 const MIN_OPEN_SITES: f64 = 12.0;
 /// An island over the allowed share is still accepted while it has under this many times the clients of all the others.
@@ -127,7 +127,8 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
         growth = saved.growth;
     }
     loop {
-        if growth.count >= MOST_GROWTHS_BY_HEURISTICS {
+        let needs_exact_bound = growth.count > 0 && growth.count.is_multiple_of(GROWTHS_PER_EXACT_BOUND);
+        if needs_exact_bound {
             request.effort = request.effort.max(Effort::FIRST_EXACT);
         }
         let decomposition = cx.control.timed(Work::Separation, || relaxation.decompose());
@@ -186,7 +187,8 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             progress.report(cx, problem, &islands, &request);
             cx.report(Snapshot { y: Some(&dual.y), ..Snapshot::of(problem) })?;
             let fits = |it: &PartialRelaxation| size.admits(cx, problem, &it.decompose().components);
-            if allocation.cost.unwrap_or(allocation.dualised_cost) < cx.bounds.cutoff()
+            if !(needs_exact_bound && worked)
+                && allocation.cost.unwrap_or(allocation.dualised_cost) < cx.bounds.cutoff()
                 && cx.control.timed(Work::Separation, || {
                     growth.grow(&mut relaxation, (&relaxed, request.cardinality_dual), fits)
                 })
