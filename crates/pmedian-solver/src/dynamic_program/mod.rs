@@ -28,9 +28,9 @@ use crate::problem::{Client, Demand, NearLists, Per};
 use crate::runtime::StepResult;
 use crate::state::{Context, Snapshot};
 
-/// The most sites for each open one. With more, few partial solutions share a state.
-const MOST_SITES_PER_OPEN: f64 = 48.0;
-/// A problem with up to this many sites is tried whatever that ratio is.
+/// The most sites, and the most clients, for each open site. With more, few partial solutions share a state.
+const MOST_PER_OPEN: f64 = 48.0;
+/// A problem with up to this many sites is tried whatever those ratios are.
 const FEW_SITES: usize = 48;
 /// The rounds of the ascent that adapt the multipliers to a larger problem.
 const ROUNDS: usize = 3;
@@ -47,6 +47,8 @@ const LEAST_WORK: u64 = 5_000_000;
 /// falls with the square of that share, to the second number times the whole.
 const FULL_WORK_GAP_SHARE: f64 = 0.3;
 const LEAST_WORK_SHARE: f64 = 0.03;
+/// The order is tried backward only if building its table takes at most the work that is left divided by this.
+const BACKWARD_DIVISOR: u64 = 4;
 /// The states that the first beam searches keep.
 const BEAM_WIDTHS: [usize; 2] = [64, 1024];
 /// The most states that a pass may hold at once is this many times the mean that its work allows.
@@ -76,7 +78,8 @@ pub(super) fn search(cx: &mut Context, dual: &Lagrangian) -> StepResult {
     // The states are often far fewer in one direction of the order than in the other.
     for direction in [Direction::Forward, Direction::Backward] {
         let left = end.saturating_sub(cx.work.get());
-        if cx.stop_reason().is_none() && (direction == Direction::Forward || suits(cx, &adapted, left / 4)) {
+        let for_setup = if direction == Direction::Forward { left } else { left / BACKWARD_DIVISOR };
+        if cx.stop_reason().is_none() && suits(cx, &adapted, for_setup) {
             run(cx, &adapted, direction, left, solve);
         }
     }
@@ -112,11 +115,12 @@ fn adapted<'a>(cx: &Context, dual: &Lagrangian<'a>) -> Lagrangian<'a> {
 /// Whether the dynamic program is switched on, and could be worth this much `work` on the problem of `dual`.
 pub(super) fn suits(cx: &Context, dual: &Lagrangian, work: u64) -> bool {
     let problem = &dual.problem;
-    let sites_per_open = problem.sites.len() as f64 / dual.open_sites().max(1.0);
+    let [sites_per_open, clients_per_open] =
+        [problem.sites.len(), problem.clients.len()].map(|count| count as f64 / dual.open_sites().max(1.0));
     cx.options.dynamic_program
         && cx.bounds.cutoff().is_finite()
         && !problem.is_trivial()
-        && (problem.sites.len() <= FEW_SITES || sites_per_open <= MOST_SITES_PER_OPEN)
+        && (problem.sites.len() <= FEW_SITES || sites_per_open.max(clients_per_open) <= MOST_PER_OPEN)
         && SETUP_PER_PAIR * sites_per_open * problem.clients.len() as f64 <= work as f64
 }
 

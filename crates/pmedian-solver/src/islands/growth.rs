@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::relaxation::PartialRelaxation;
+use super::relaxation::{Decomposition, PartialRelaxation};
 use crate::problem::{Per, Site};
 
 /// Sites with a reduced cost near 0 open and close one after another. So each time that the islands have grown this often,
@@ -13,6 +13,9 @@ use crate::problem::{Per, Site};
 const GROWTHS_PER_THRESHOLD: u32 = 5;
 /// The first such threshold, as a share of the price of a site, which is |μ| plus the usual opening cost.
 const FIRST_THRESHOLD: f64 = 0.002;
+/// That step may multiply the clients of the largest island by this, or raise them to the second share of all clients.
+const MOST_ENLARGEMENT: f64 = 1.5;
+const ALWAYS_ALLOWED_SHARE: f64 = 0.02;
 /// The radii suit the μ of the ascent, and let μ move only a little in each growth. So once it has moved by this share of
 /// the price, the whole relaxation is prepared for it to move by the second number times as far.
 const FIRST_DRIFT: f64 = 0.005;
@@ -39,12 +42,12 @@ impl Growth {
     }
 
     /// Makes `relaxation` exact at the solution `open`, which was found at this μ. Returns whether it has changed.
-    /// `fits` tells whether a relaxation's islands are small enough.
+    /// `fits` tells whether a decomposition's islands are small enough.
     pub fn grow(
         &mut self,
         relaxation: &mut PartialRelaxation,
         (open, cardinality_dual): (&Per<Site, bool>, f64),
-        fits: impl Fn(&PartialRelaxation) -> bool,
+        fits: impl Fn(&Decomposition) -> bool,
     ) -> bool {
         let grown = relaxation.make_exact_at(open);
         if grown.is_empty() {
@@ -52,9 +55,11 @@ impl Growth {
         }
         self.count += 1;
         if self.count.is_multiple_of(GROWTHS_PER_THRESHOLD) {
-            let before = relaxation.models.clone();
+            let (before, largest) = (relaxation.models.clone(), largest_island(&relaxation.decompose()));
+            let most = (MOST_ENLARGEMENT * largest as f64).max(ALWAYS_ALLOWED_SHARE * before.len() as f64);
             relaxation.add_marginal_sites(self.threshold);
-            if !fits(relaxation) {
+            let after = relaxation.decompose();
+            if !fits(&after) || largest_island(&after) as f64 > most {
                 // All such sites would join the islands into a large one, so only those near the last growth are taken.
                 relaxation.models = before;
                 relaxation.add_marginal_sites_near(&grown, self.threshold);
@@ -67,11 +72,15 @@ impl Growth {
             relaxation.add_marginal_sites(DRIFT_GROWTH * drift.abs());
             // If a site costs more, its clients would pay more to do without it.
             relaxation.raise_radii((DRIFT_GROWTH * drift - self.allowed_drift).max(0.0));
-            if !fits(relaxation) {
+            if !fits(&relaxation.decompose()) {
                 relaxation.models = before;
             }
             self.allowed_drift = 2.0 * drift.abs();
         }
         true
     }
+}
+
+fn largest_island(decomposition: &Decomposition) -> usize {
+    decomposition.components.iter().map(|component| component.clients.len()).max().unwrap_or(0)
 }

@@ -225,14 +225,7 @@ impl Island {
         let mut dual = island.clone();
         dual.move_to(problem.clone());
         cx.bounds.update_dual_bound(dual.reduced_costs.bound);
-        if !cx.bounds.is_proved() && !self.is_large() {
-            dynamic_program::beam_search(&mut cx, &dual, BEAM_WIDTH);
-        } else if !cx.bounds.is_proved()
-            && request.effort == Effort::Swaps
-            && (dual.cuts.is_empty() || problem.clients.len() <= MOST_BEAM_CLIENTS)
-        {
-            dynamic_program::adapt_and_beam_search(&mut cx, &dual, BEAM_WIDTH);
-        }
+        self.beam_search(&mut cx, &dual, request);
 
         // Improve the incumbent by swaps. If it is still over the cost limit, look only for solutions under the cost limit.
         self.swap(&mut cx, &problem, &island.y, request);
@@ -274,6 +267,20 @@ impl Island {
     /// Its place in a checkpoint. Its answers hold for any island with the same clients, radii and opening costs.
     pub fn part(&self) -> Part {
         Part::Island(digest(&self.component))
+    }
+
+    /// Runs a beam search, unless the query is proved. A large island gets one only in place of an exact search, and not at a
+    /// fixed cardinality, since a wide window may ask for hundreds of those.
+    fn beam_search(&self, cx: &mut Context, dual: &Lagrangian, request: &Request) {
+        if cx.bounds.is_proved() {
+            return;
+        }
+        let adapts_quickly = dual.cuts.is_empty() || dual.problem.clients.len() <= MOST_BEAM_CLIENTS;
+        if !self.is_large() {
+            dynamic_program::beam_search(cx, dual, BEAM_WIDTH);
+        } else if request.effort == Effort::Swaps && dual.problem.cardinality.is_none() && adapts_quickly {
+            dynamic_program::adapt_and_beam_search(cx, dual, BEAM_WIDTH);
+        }
     }
 
     /// Runs the swap search from the incumbent. For the island's first query, and for a fixed cardinality, it also runs

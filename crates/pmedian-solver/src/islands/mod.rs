@@ -32,7 +32,7 @@ use growth::Growth;
 use island::{Island, IslandSolver, ParentDuals, Request};
 use knapsack::CardinalityKnapsack;
 use progress::Progress;
-use relaxation::{Component, PartialRelaxation};
+use relaxation::{Component, Decomposition, PartialRelaxation};
 
 use crate::api::{Phase, Stage};
 use crate::lagrangian::{self, Lagrangian};
@@ -186,7 +186,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             request.missing = allocation.missing;
             progress.report(cx, problem, &islands, &request);
             cx.report(Snapshot { y: Some(&dual.y), ..Snapshot::of(problem) })?;
-            let fits = |it: &PartialRelaxation| size.admits(cx, problem, &it.decompose().components);
+            let fits = |it: &Decomposition| size.admits(cx, problem, &it.components);
             if !(needs_exact_bound && worked)
                 && allocation.cost.unwrap_or(allocation.dualised_cost) < cx.bounds.cutoff()
                 && cx.control.timed(Work::Separation, || {
