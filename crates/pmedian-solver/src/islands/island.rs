@@ -197,7 +197,7 @@ impl Island {
         request: &Request,
         proof: Option<&Proof>,
     ) {
-        // Build the query's problem, and a subsolver that starts from the known solutions.
+        // Build the query's problem, and a subsolver that starts from the best known solution.
         let mut problem = island.problem.clone();
         let (cardinality_dual, cost_limit) = match query {
             Query::Dualised(cardinality_dual) => (cardinality_dual, f64::INFINITY),
@@ -217,7 +217,8 @@ impl Island {
         problem.proof = proof.map(|proof| proof.nested(problem.least_constant()));
         let mut cx = parent.subsolver(&problem, f64::INFINITY);
         cx.bounds.absolute_gap = Some(request.tolerance * problem.clients.len() as f64);
-        for (cost, open) in self.value_function.solutions.values() {
+        let known = problem.cardinality.unwrap_or_else(|| self.value_function.best_at(cardinality_dual).0);
+        if let Some((cost, open)) = self.value_function.solutions.get(&known) {
             cx.bounds.add_incumbent(&problem, open, cost + cardinality_dual * open.len() as f64);
         }
 

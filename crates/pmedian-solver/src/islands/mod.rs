@@ -195,6 +195,11 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             {
                 break;
             }
+            // A window wider than the price of a site asks each island for most of its value function. The dives of the cut
+            // loop narrow it for less.
+            if size == Size::Small && request.window > dual.site_price() && dual.site_price() > 0.0 {
+                return Continue(());
+            }
             if !worked {
                 let Some(effort) = request.effort.next() else { return Continue(()) };
                 request.effort = effort;

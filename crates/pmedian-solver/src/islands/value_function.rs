@@ -83,11 +83,18 @@ impl ValueFunction {
         self.answers.iter().map(|answer| answer.implies(answer.bound, count)).fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// What [`ValueFunction::bound`] would be if each search that needs no repeat at `effort` had found its optimum.
-    /// It is used only to choose queries, and is not a valid bound.
-    fn estimate(&self, count: usize, effort: Effort) -> f64 {
-        let sufficient = self.answers.iter().filter(|answer| answer.needs_no_repeat(effort));
-        sufficient.map(|answer| answer.implies(answer.found, count)).fold(f64::NEG_INFINITY, f64::max)
+    /// For each count up to `most`, what [`ValueFunction::bound`] would be if each search that needs no repeat at `effort`
+    /// had found its optimum. They are used only to choose queries, and are not valid bounds.
+    fn estimates(&self, most: usize, effort: Effort) -> Vec<f64> {
+        let mut estimates = vec![f64::NEG_INFINITY; most + 1];
+        for answer in self.answers.iter().filter(|answer| answer.needs_no_repeat(effort)) {
+            let counts = match answer.query {
+                Query::Dualised(_) => 0..=most,
+                Query::Cardinality { count, .. } => count..=count.min(most),
+            };
+            counts.for_each(|count| estimates[count] = estimates[count].max(answer.implies(answer.found, count)));
+        }
+        estimates
     }
 
     /// The numbers of sites, up to `most`, that are left to solve at `effort`. By the estimate, each may have a
@@ -99,9 +106,9 @@ impl ValueFunction {
         window: f64,
         effort: Effort,
     ) -> impl Iterator<Item = usize> {
-        let threshold = self.best_at(cardinality_dual).1 + window;
+        let (threshold, estimates) = (self.best_at(cardinality_dual).1 + window, self.estimates(most, effort));
         (0..=most).filter(move |&count| {
-            self.estimate(count, effort) < self.cost(count).min(threshold - cardinality_dual * count as f64)
+            estimates[count] < threshold - cardinality_dual * count as f64 && estimates[count] < self.cost(count)
         })
     }
 
