@@ -18,7 +18,7 @@ use runs::{Runner, Setting, Solve};
 
 #[derive(Parser)]
 struct Args {
-    /// Families (orlib, tsp-medium, tsp-large, tsp-huge, tsp-small-p, gap, birch, vlsi, shapes), instances, or
+    /// Families (orlib, tsp-medium, tsp-large, tsp-huge, tsp-small-p, gap, birch, vlsi, grid, shapes), instances, or
     /// INSTANCE:P,P with any p.
     /// An INSTANCE may be random: uniform-N, clustered-N, rw-N, odm-N, or demand-NxM and towns-NxM with M sites.
     /// Any file is FILE:P, followed by :FLAG for each flag of its input or question. P is `free` if the question decides it

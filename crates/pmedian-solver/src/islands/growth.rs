@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::relaxation::{Decomposition, PartialRelaxation};
-use crate::problem::{Per, Site};
+use crate::problem::{Client, Per, Site};
 
 /// Sites with a reduced cost near 0 open and close one after another. So each time that the islands have grown this often,
 /// they take in the sites whose reduced cost is under a threshold in size, and the threshold doubles.
@@ -16,6 +16,8 @@ const FIRST_THRESHOLD: f64 = 0.002;
 /// That step may multiply the clients of the largest island by this, or raise them to the second share of all clients.
 const MOST_ENLARGEMENT: f64 = 1.5;
 const ALWAYS_ALLOWED_SHARE: f64 = 0.02;
+/// The sites near the last growth may make it this many times as large as that.
+const NEAR_FACTOR: f64 = 3.0;
 /// The radii suit the μ of the ascent, and let μ move only a little in each growth. So once it has moved by this share of
 /// the price, the whole relaxation is prepared for it to move by the second number times as far.
 const FIRST_DRIFT: f64 = 0.005;
@@ -55,16 +57,7 @@ impl Growth {
         }
         self.count += 1;
         if self.count.is_multiple_of(GROWTHS_PER_THRESHOLD) {
-            let (before, largest) = (relaxation.models.clone(), largest_island(&relaxation.decompose()));
-            let most = (MOST_ENLARGEMENT * largest as f64).max(ALWAYS_ALLOWED_SHARE * before.len() as f64);
-            relaxation.add_marginal_sites(self.threshold);
-            let after = relaxation.decompose();
-            if !fits(&after) || largest_island(&after) as f64 > most {
-                // All such sites would join the islands into a large one, so only those near the last growth are taken.
-                relaxation.models = before;
-                relaxation.add_marginal_sites_near(&grown, self.threshold);
-            }
-            self.threshold *= 2.0;
+            self.add_marginal_sites(relaxation, &grown, &fits);
         }
         let drift = cardinality_dual - self.first_dual;
         if self.count >= GROWTHS_PER_THRESHOLD && drift.abs() > self.allowed_drift {
@@ -78,6 +71,31 @@ impl Growth {
             self.allowed_drift = 2.0 * drift.abs();
         }
         true
+    }
+
+    /// Takes in all sites under the threshold or, if that would join the islands into a large one, only those near the
+    /// `grown` clients. If even those make one far larger, it takes none, and the threshold stays.
+    fn add_marginal_sites(
+        &mut self,
+        relaxation: &mut PartialRelaxation,
+        grown: &[Client],
+        fits: impl Fn(&Decomposition) -> bool,
+    ) {
+        let (before, largest) = (relaxation.models.clone(), largest_island(&relaxation.decompose()));
+        let most = (MOST_ENLARGEMENT * largest as f64).max(ALWAYS_ALLOWED_SHARE * before.len() as f64);
+        relaxation.add_marginal_sites(self.threshold);
+        let with_all = relaxation.decompose();
+        if !fits(&with_all) || largest_island(&with_all) as f64 > most {
+            relaxation.models.clone_from(&before);
+            relaxation.add_marginal_sites_near(grown, self.threshold);
+            // Islands that do not fit are kept, so that the caller gives up and turns to another method.
+            let with_near = relaxation.decompose();
+            if fits(&with_near) && largest_island(&with_near) as f64 > NEAR_FACTOR * most {
+                relaxation.models = before;
+                return;
+            }
+        }
+        self.threshold *= 2.0;
     }
 }
 

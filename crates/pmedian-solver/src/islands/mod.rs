@@ -35,6 +35,7 @@ use progress::Progress;
 use relaxation::{Component, Decomposition, PartialRelaxation};
 
 use crate::api::{Phase, Stage};
+use crate::heuristics::LocalSearch;
 use crate::lagrangian::{self, Lagrangian};
 use crate::numerics::tolerances::ISLAND_GAP;
 use crate::problem::{Per, Problem, Site};
@@ -46,6 +47,9 @@ const SMALL_SHARE: f64 = 0.02;
 /// Each time that the islands have grown this often, all are searched exactly before they grow again. Where thousands of
 /// choices tie at μ, the growths can go on long after exact searches would have raised the dual bound.
 const GROWTHS_PER_EXACT_BOUND: u32 = 40;
+/// After this many growths, and then at growing intervals, the allocation gets a swap search and is merged with the
+/// incumbent. Among many ties, each allocation is too dear in a few places, but cheaper than the incumbent in others.
+const GROWTHS_BEFORE_SWAP_SEARCH: u32 = 12;
 /// A problem is split only if an island with the allowed share of the clients would open about this many sites or more.
 const MIN_OPEN_SITES: f64 = 12.0;
 /// An island over the allowed share is still accepted while it has under this many times the clients of all the others.
@@ -122,6 +126,7 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
     let mut islands: Vec<Island> = Vec::new();
     let (mut progress, mut evidence) = (Progress::default(), Evidence::of(problem));
     let mut growth = Growth::new(request.cardinality_dual, dual.site_price());
+    let mut swap_search_at = GROWTHS_BEFORE_SWAP_SEARCH;
     if let Some(saved) = &saved {
         request.restore(cx);
         growth = saved.growth;
@@ -177,6 +182,12 @@ fn solve_components(cx: &mut Context, duals: ParentDuals, size: Size, solver: Is
             let allocation = knapsack.allocation(request.cardinality_dual);
             relaxed = problem.mark(&allocation.open);
             cx.bounds.add_incumbent(problem, &allocation.open, relaxation.near.evaluate(&allocation.open));
+            if growth.count >= swap_search_at && allocation.cost.is_some_and(|cost| cost < cx.bounds.cutoff()) {
+                swap_search_at = growth.count + growth.count / 2;
+                if cx.options.swap_search {
+                    LocalSearch::new(problem).improve(cx, &allocation.open);
+                }
+            }
             // An island's solution whose cost at μ exceeds the island's best by this much cannot be part of a solution
             // that is cheaper than both the allocation and the incumbent.
             request.window = (allocation.cost.unwrap_or(f64::INFINITY).min(cx.bounds.primal_bound())
