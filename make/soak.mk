@@ -9,7 +9,7 @@ checker-conditions: tools ## Remove each condition of the checker in turn, and s
 	python3 scripts/checker_conditions.py $(CARGO_FLAGS)
 
 RECORDS := ds3n08 ds3xA ufllib/koerkel-ghosh/ga250b-1:free fl1400:500 d2103:50 rl5934:50 sw24978:75,100,250,500 \
-	ch71009:10000 pla85900:10000,20000,30000 usa115475:20000
+	ch71009:10000 pla85900:10000,20000,30000 usa115475:20000 ara238025:10000,20000
 
 certify-records: tools ## Make and check the certificates of the results that improve on or contradict the literature
 	cargo bench --locked $(FEATURE_FLAGS) --bench tables -- $(RECORDS) --certify --untimed --limit 300 --keep output/records

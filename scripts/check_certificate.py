@@ -247,7 +247,8 @@ class Checker:
                 for more, costs, total in [(0, list(paid), cost), (int(fewest == most), served, with_site)]:
                     state = (count + more, tuple(map(max, costs, later)))
                     states[state] = min(total, states.get(state, total))
-        return min(bounds + [cost for (count, _), cost in states.items() if count == most or fewest != most])
+        bounds += [cost for (count, _), cost in states.items() if count == most or fewest != most]
+        return INF if node.fewest > node.most else min(bounds)
 
     def proof(self, node: Node, cuts: list[Cut]) -> Units:
         step, floor_bound = chr(next(self.bytes)), node.least(node.constant, node.opening)

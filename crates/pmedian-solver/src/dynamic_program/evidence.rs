@@ -12,6 +12,7 @@ pub(super) fn record(node: &Proof, search: &Search, shift: f64, bound: f64) {
     let by_id = |values: &Per<Client, Units>| -> Vec<_> {
         problem.clients.iter().zip(values.iter()).map(|(demand, &units)| (demand.id, cost(units))).collect()
     };
+    node.note_multiplier(cost(table.radii.iter().copied().fold(table.cardinality_dual.abs(), Units::max)));
     let mut bytes = Bytes::default();
     bytes.step(Step::DynamicProgram).multipliers(&by_id(&table.radii)).multipliers(&by_id(&table.multipliers));
     bytes.difference(cost(table.cardinality_dual), shift).number(table.decisions.len());

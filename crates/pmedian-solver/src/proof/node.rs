@@ -123,9 +123,14 @@ impl Proof {
         }
     }
 
+    /// Notes that a step has a multiplier of this size, so that the certificate's unit leaves room for it.
+    pub fn note_multiplier(&self, multiplier: f64) {
+        self.spool.note_multiplier(multiplier);
+    }
+
     /// Records `duals`, if their `bound` is the node's best.
     pub fn relax(&self, bound: f64, duals: &Arc<Duals>) {
-        self.spool.note_multiplier(duals.largest_multiplier());
+        self.note_multiplier(duals.largest_multiplier());
         let (duals, known) = (duals.clone(), self.known.clone());
         self.relax_with(bound, move || {
             let mut bytes = Bytes::default();

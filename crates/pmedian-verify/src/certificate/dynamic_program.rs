@@ -104,7 +104,8 @@ pub(super) fn read(reader: &mut Reader, node: &Node) -> Result<Units> {
     }
     let limit = reader.units(scale)?;
     let excess = program.least_excess(reader, 0, (fewest == most).then_some(most as isize), limit)?;
-    Ok(with_left_out.unwrap_or(Units::INFINITE).min(bound + excess))
+    let bound = with_left_out.unwrap_or(Units::INFINITE).min(bound + excess);
+    Ok(if node.count.is_empty() { Units::INFINITE } else { bound })
 }
 
 impl Program {
