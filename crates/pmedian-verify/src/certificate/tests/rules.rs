@@ -124,6 +124,8 @@ fn the_dynamic_program_reaches_the_optimum_or_its_limit_or_the_bound_of_a_site_t
     assert_eq!(bound(&instance, Some(3), &step("3 2 0 1 0 9.")), 12.0);
     assert_eq!(bound(&instance, None, &step("3 2 0 1 0 1.")), 7.0);
     assert_eq!(bound(&instance, None, &step("2 2 0 0 9.")), 6.0);
+    // Each λ is lowered to its radius, which the clients then pay in place of opening a site.
+    assert_eq!(bound(&instance, None, "D [0 1 2] 1. 1. 1. [0 1 2] 2. 2. 2. 0. 0. 3 2 0 1 0 9."), 3.0);
     // No solution of two sites has at most one.
     assert_eq!(bound(&instance, Some(2), &format!("K 1 {} {}", step("0 0 0."), step("3 2 0 1 0 9."))), 8.0);
     let twice = bound_of(&instance, None, &format!("{PLAIN} {}", step("3 2 0 2 0 9.")));
