@@ -120,7 +120,7 @@ impl<'p> Pairs<'p> {
                 for &client in &self.of_site[site] {
                     let was_inactive = undecided[client] == self.of_client[client].len();
                     undecided[client] -= 1;
-                    // Its other sites no longer activate it, and its last one makes it inactive.
+                    // Once the client is active, its other sites add no active client. Its last site removes one.
                     let gain = i64::from(was_inactive) + i64::from(undecided[client] == 1);
                     for &other in self.of_client[client].iter().filter(|&&other| gain > 0 && !is_decided[other]) {
                         priorities[other] += weight * gain;

@@ -18,7 +18,7 @@ use crate::problem::{Client, NearLists, Per, Problem, Site};
 /// A cost as a multiple of [`Table::unit`].
 pub(super) type Units = i64;
 
-/// A client's cost as a position among its radius, its λ and the costs of its sites, the dearest first. Level 0 is the radius.
+/// A client's cost as a position among its radius, its λ and the costs of its sites, the greatest first. Level 0 is the radius.
 pub(super) type Level = u8;
 /// The most distinct costs under a client's radius. A checker allows twice as many, since its finer unit may tell more apart.
 const MOST_COSTS: usize = 120;
@@ -52,9 +52,9 @@ pub(super) struct Decision {
     /// The parts of the excess that are the same for every state.
     pub if_open: Units,
     pub if_closed: Units,
-    /// The clients that the site costs less than their λ. The dearer of it and the client's level adds its saving.
+    /// The clients that the site costs less than their λ. The costlier of it and the client's level adds its saving.
     pub open_terms: Vec<Term>,
-    /// The clients whose later sites are all dearer than this one and than their λ. Each adds what it must pay over λ.
+    /// The clients whose later sites all cost more than this one and than their λ. Each adds what it must pay over λ.
     pub closed_terms: Vec<Term>,
     /// The site's level for each of its clients, and 0 in the other slots.
     pub served: Vec<Block>,
@@ -74,7 +74,7 @@ pub(super) struct Table<'p> {
     pub cardinality_dual: Units,
     /// The Lagrangian bound, less the offset, and plus the terms that are certain before the first decision.
     bound: Units,
-    /// The least excess of a solution that opens a site with no decision. Those sites are too dear to be open under the cutoff.
+    /// The least excess of a solution that opens a site with no decision. Those sites are too costly to be open under the cutoff.
     pub least_left_out: Units,
     pub decisions: Vec<Decision>,
     /// For each client's levels, the cost less λ.
@@ -165,7 +165,7 @@ impl<'p> Table<'p> {
                 pairs.iter().map(|pair| pair.1).chain([multiplier, self.radii[client]]).collect();
             costs.sort_unstable_by(|a, b| b.cmp(a));
             costs.dedup();
-            let level_of = |cost: Units| costs.partition_point(|&dearer| dearer > cost) as Level;
+            let level_of = |cost: Units| costs.partition_point(|&other| other > cost) as Level;
             let (first, neutral) = (self.over_multiplier.len() as u32, level_of(multiplier));
             self.over_multiplier.extend(costs.iter().map(|cost| cost - multiplier));
             // The client pays at least its least cost, so what that is over λ is part of every solution's excess.

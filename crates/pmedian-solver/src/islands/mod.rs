@@ -48,7 +48,7 @@ const SMALL_SHARE: f64 = 0.02;
 /// choices tie at μ, the growths can go on long after exact searches would have raised the dual bound.
 const GROWTHS_PER_EXACT_BOUND: u32 = 40;
 /// After this many growths, and then at growing intervals, the allocation gets a swap search and is merged with the
-/// incumbent. Among many ties, each allocation is too dear in a few places, but cheaper than the incumbent in others.
+/// incumbent. Among many ties, each allocation costs more than the incumbent in a few places, and less in others.
 const GROWTHS_BEFORE_SWAP_SEARCH: u32 = 12;
 /// A problem is split only if an island with the allowed share of the clients would open about this many sites or more.
 const MIN_OPEN_SITES: f64 = 12.0;

@@ -21,7 +21,7 @@ use crate::fixed::Units;
 const BYTES_PER_STATE: usize = 64;
 const BYTES_PER_PAIR: usize = 96;
 
-/// A client's cost as a position among its radius, its λ and its costs, the dearest first.
+/// A client's cost as a position among its radius, its λ and its costs, the greatest first.
 type Level = u8;
 
 /// The number of open sites, or 0 if that is not counted, and the level in each slot. A client holds a slot from its
@@ -86,7 +86,7 @@ pub(super) fn read(reader: &mut Reader, node: &Node) -> Result<Units> {
         pairs.sort_unstable();
         let mut later = 0;
         for (position, cost) in pairs.into_iter().rev() {
-            let level = costs.partition_point(|&dearer| dearer > cost) as Level;
+            let level = costs.partition_point(|&other| other > cost) as Level;
             sites[position].1.push(User { client: at, level, later });
             later = later.max(level);
         }
@@ -166,7 +166,7 @@ impl Program {
         let term = |user: &User| {
             let so_far = levels[self.slots[user.client]];
             if is_open {
-                // The dearer of this site and the client's best so far is not its cheapest.
+                // The costlier of this site and the client's best so far is not its cheapest.
                 (Units::ZERO - self.over(user, so_far.min(user.level))).max(Units::ZERO)
             } else {
                 // The least that the client can still pay may rise.
